@@ -1,0 +1,1 @@
+"""The `vector-observer` command, one module per subcommand."""

@@ -1,0 +1,1 @@
+"""The mathematics and the Estimator: no ROS, no files, no logging."""

@@ -1,0 +1,1 @@
+"""Simulation, error metrics, peers, calibration, tuning and the report."""

@@ -1,0 +1,1 @@
+"""The node: messages in, Estimator, messages out."""
