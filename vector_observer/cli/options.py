@@ -1,0 +1,112 @@
+"""The options that several commands share: the filter's parameters, and how to read a recording."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vector_observer.logs.options import ReadOptions
+
+if TYPE_CHECKING:
+    from vector_observer.core.parameters import Parameters
+
+
+def add_parameter_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("filter parameters")
+    group.add_argument("--preset", metavar="NAME", help="default, uav, plain or paper")
+    group.add_argument(
+        "--params",
+        metavar="FILE",
+        type=Path,
+        action="append",
+        default=[],
+        help="the node's YAML parameter file; may be repeated, and later files win",
+    )
+    group.add_argument(
+        "-p",
+        dest="assignments",
+        metavar="NAME:=VALUE",
+        action="append",
+        default=[],
+        help="set one parameter, over the preset and the files; may be repeated",
+    )
+
+
+def settings_from(args: argparse.Namespace) -> dict[str, Any]:
+    """Every parameter that the user gave, the node's own among them, by name."""
+    from vector_observer.logs.parameter_sources import gather
+
+    return gather(args.preset, args.params, args.assignments)
+
+
+def parameters_from(args: argparse.Namespace) -> Parameters:
+    from vector_observer.logs.parameter_sources import to_parameters
+
+    return to_parameters(settings_from(args))
+
+
+def add_read_options(parser: argparse.ArgumentParser, reference: bool = False) -> None:
+    bags = parser.add_argument_group("reading bags (topics are found by type unless given)")
+    bags.add_argument("--imu-topic", metavar="TOPIC", help="an Imu, or a message that holds one")
+    bags.add_argument("--gyro-topic", metavar="TOPIC", help="the gyro, if on a topic of its own")
+    bags.add_argument("--accel-topic", metavar="TOPIC", help="the accelerometer, likewise")
+    bags.add_argument("--mag-topic", metavar="TOPIC", help="a MagneticField or a Vector3Stamped")
+    if reference:
+        bags.add_argument(
+            "--reference",
+            metavar="TOPIC|PARENT:CHILD",
+            help="the attitude to score against: an Imu, PoseStamped, Odometry or "
+            "TransformStamped topic, or two TF frames (default: the IMU's own orientation)",
+        )
+    _add_csv_options(parser)
+
+
+def read_options_from(args: argparse.Namespace) -> ReadOptions:
+    given = {f.name: getattr(args, f.name, None) for f in dataclasses.fields(ReadOptions)}
+    return ReadOptions(**{name: value for name, value in given.items() if value is not None})
+
+
+def _add_csv_options(parser: argparse.ArgumentParser) -> None:
+    csv = parser.add_argument_group("reading CSV (found from the file unless given)")
+    csv.add_argument("--mag-file", metavar="FILE", type=Path, help="the magnetometer's own file")
+    csv.add_argument(
+        "--columns",
+        metavar="NAME=COLUMN,...",
+        type=_column_pairs,
+        help="the file's names for any of t, gx, gy, gz, ax, ay, az, mx, my, mz, qw, qx, qy, qz",
+    )
+    csv.add_argument("--time-unit", metavar="UNIT", help="s, ms, us or ns")
+    csv.add_argument("--gyro-unit", metavar="UNIT", help="rad/s or deg/s")
+    csv.add_argument("--accel-unit", metavar="UNIT", help="m/s2, g or mg")
+    csv.add_argument("--mag-unit", metavar="UNIT", help="T, uT, nT, gauss or mgauss")
+    csv.add_argument(
+        "--sample-rate",
+        dest="rate",
+        metavar="HZ",
+        type=positive_number,
+        help="a fixed rate, in place of a time column",
+    )
+    csv.add_argument("--encoding", metavar="NAME", help="such as cp1252")
+    csv.add_argument("--delimiter", metavar="CHARACTER", help="what separates the columns")
+    csv.add_argument("--decimal", metavar="CHARACTER", choices=(".", ","), help="the decimal mark")
+
+
+def positive_number(text: str) -> float:
+    """An argparse type."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a positive number")
+    return value
+
+
+def _column_pairs(text: str) -> tuple[tuple[str, str], ...]:
+    pairs = [item.partition("=") for item in text.split(",")]
+    if not all(name.strip() and column.strip() for name, _, column in pairs):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a list such as t=time,gx=wx")
+    return tuple((name.strip(), column.strip()) for name, _, column in pairs)

@@ -1,0 +1,93 @@
+"""Fixed-layout CDR for messages that are a header followed by doubles.
+
+That covers Imu, MagneticField, QuaternionStamped, Vector3Stamped and PoseStamped. It is written by
+hand because rclpy takes some fifty times as long to deserialise an Imu as `struct` takes to unpack
+it. Only the standard library is imported, as the node uses this module.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from functools import lru_cache
+
+LITTLE_ENDIAN = b"\x00\x01"
+"""How plain little-endian CDR starts. Two bytes of options follow; alignment counts from there."""
+
+# Where the fields of an Imu lie among its doubles. Quaternions are x y z w, as in the message.
+ORIENTATION = slice(0, 4)
+ORIENTATION_COVARIANCE = slice(4, 13)
+ANGULAR_VELOCITY = slice(13, 16)
+ANGULAR_VELOCITY_COVARIANCE = slice(16, 25)
+LINEAR_ACCELERATION = slice(25, 28)
+LINEAR_ACCELERATION_COVARIANCE = slice(28, 37)
+IMU_DOUBLES = 37
+
+# The same for a MagneticField.
+MAGNETIC_FIELD = slice(0, 3)
+MAGNETIC_FIELD_DOUBLES = 12
+
+Decoded = tuple[int, str, tuple[float, ...]]
+"""The stamp in ns, the frame id, and the doubles in the order of the message definition."""
+
+_START = LITTLE_ENDIAN + b"\x00\x00"
+_HEADER = struct.Struct("<2s2xiII")  # encoding, seconds, nanoseconds, length of the frame id
+_STAMP = struct.Struct("<II")
+_COUNT = struct.Struct("<I")
+_IMU = struct.Struct(f"<{IMU_DOUBLES}d")
+_MAGNETIC_FIELD = struct.Struct(f"<{MAGNETIC_FIELD_DOUBLES}d")
+_NO_TRANSLATION = bytes(24)
+
+
+def decode_imu(data: bytes) -> Decoded | None:
+    """Decode a sensor_msgs/Imu. None means another encoding or size: use a general decoder."""
+    return _decode(data, _IMU)
+
+
+def decode_magnetic_field(data: bytes) -> Decoded | None:
+    """Decode a sensor_msgs/MagneticField. None means another encoding or size."""
+    return _decode(data, _MAGNETIC_FIELD)
+
+
+def encode_stamped(stamp_ns: int, frame_id: str, values: Sequence[float]) -> bytes:
+    """Encode any message that is a header followed by the doubles `values`."""
+    doubles = _doubles(len(values)).pack(*values)
+    return _START + _encode_stamp(stamp_ns) + _encode_strings(8, frame_id) + doubles
+
+
+def encode_tf(stamp_ns: int, parent: str, child: str, rotation: Sequence[float]) -> bytes:
+    """Encode a tf2_msgs/TFMessage of one transform: `rotation` (x y z w), with no translation."""
+    head = _START + _COUNT.pack(1) + _encode_stamp(stamp_ns) + _encode_strings(12, parent, child)
+    return head + _NO_TRANSLATION + _doubles(4).pack(*rotation)
+
+
+def _decode(data: bytes, doubles: struct.Struct) -> Decoded | None:
+    if len(data) < _HEADER.size:
+        return None
+    encoding, seconds, nanoseconds, length = _HEADER.unpack_from(data)
+    start = 4 + (12 + length + 7 & ~7)
+    # A writer may pad the end of a message, but never by a whole double.
+    if encoding != LITTLE_ENDIAN or not 0 <= len(data) - start - doubles.size < 8:
+        return None
+    frame_id = data[16 : 15 + length].decode(errors="replace")
+    return seconds * 1_000_000_000 + nanoseconds, frame_id, doubles.unpack_from(data, start)
+
+
+def _encode_stamp(stamp_ns: int) -> bytes:
+    seconds, nanoseconds = divmod(stamp_ns, 1_000_000_000)
+    return _STAMP.pack(seconds & 0xFFFFFFFF, nanoseconds)  # The mask gives an int32's bytes.
+
+
+@lru_cache(maxsize=64)
+def _encode_strings(offset: int, *strings: str) -> bytes:
+    """Strings that start `offset` bytes into the body, padded so that doubles can follow."""
+    encoded = b""
+    for string in strings:
+        text = string.encode() + b"\x00"
+        encoded += bytes(-len(encoded) % 4) + _COUNT.pack(len(text)) + text
+    return encoded + bytes(-(offset + len(encoded)) % 8)
+
+
+@lru_cache(maxsize=16)
+def _doubles(count: int) -> struct.Struct:
+    return struct.Struct(f"<{count}d")

@@ -1,0 +1,30 @@
+"""What a user can say about a recording when the file does not say it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each option is found from the file when left at None."""
+
+    # Bags. A topic may go on into a nested field, as in "/driver/state.imu".
+    imu_topic: str | None = None
+    gyro_topic: str | None = None
+    accel_topic: str | None = None
+    mag_topic: str | None = None
+    reference: str | None = None  # a topic, or the TF frames "parent:child"
+
+    # CSV
+    mag_file: Path | None = None  # a second file that holds the magnetometer
+    columns: tuple[tuple[str, str], ...] = ()  # (our name, the file's name), such as ("gx", "wx")
+    time_unit: str | None = None
+    gyro_unit: str | None = None
+    accel_unit: str | None = None
+    mag_unit: str | None = None
+    rate: float | None = None  # Hz; replaces the time column
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
