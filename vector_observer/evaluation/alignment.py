@@ -1,0 +1,152 @@
+"""How a reference is brought onto the IMU's samples: its clock, its axes and the rows that count."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from vector_observer.core.samples import Floats, Samples, Stamps
+from vector_observer.errors import InputError
+from vector_observer.evaluation import quaternions
+from vector_observer.logs.recording import Reference
+
+AUTO: Literal["auto"] = "auto"
+Angles = tuple[float, float, float]
+
+_BRIDGED_SECONDS = 0.25  # a hole in the reference is bridged up to this, or 2.5 of its periods
+_OFFSET_RANGE = 1.0  # s, either way, searched by `auto`
+_FIT_STEP = 0.01  # s
+_FIT_WINDOW = 10  # steps over which rates are averaged: a differenced reference is noisy
+_MIN_AGREEMENT = 0.8  # correlation of the two rates below which a fit is refused
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """What is done to make estimate and reference comparable. By default, nothing."""
+
+    time_offset: float | Literal["auto"] = 0.0  # s, added to the reference's stamps
+    mounting: Angles | Literal["auto"] = (0.0, 0.0, 0.0)  # rad, the IMU in the reference's body
+    align_heading: bool = False  # remove each filter's constant heading offset
+    skip: float = 0.0  # s at the start that are not scored
+
+    def __str__(self) -> str:
+        used = []
+        if self.time_offset == AUTO:
+            used.append("time offset fitted")
+        elif self.time_offset:
+            used.append(f"time offset {self.time_offset:+.4g} s")
+        if self.mounting == AUTO:
+            used.append("mounting fitted")
+        elif any(self.mounting):
+            used.append("mounting {:.2f}°, {:.2f}°, {:.2f}°".format(*np.degrees(self.mounting)))
+        if self.align_heading:
+            used.append("constant heading offset removed")
+        if self.skip:
+            used.append(f"first {self.skip:g} s skipped")
+        return "; ".join(used) or "none"
+
+
+def align(reference: Reference, samples: Samples, alignment: Alignment) -> tuple[Floats, Alignment]:
+    """The reference at each IMU sample in the IMU's axes, and the alignment with `auto` fitted.
+
+    Fits compare the reference's own rate of turn with the gyro, so they favour no filter.
+    """
+    offset, mounting = alignment.time_offset, alignment.mounting
+    if offset == AUTO:
+        offset = _fit_time_offset(reference, samples)
+    reference = replace(reference, stamp=reference.stamp + round(offset * 1e9))
+    if mounting == AUTO:
+        mounting = _fit_mounting(reference, samples)
+    attitude = resample(reference, samples.stamp)
+    if any(mounting):
+        attitude = quaternions.multiply(attitude, quaternions.from_euler(*mounting))
+    return attitude, replace(alignment, time_offset=offset, mounting=mounting)
+
+
+def resample(reference: Reference, stamp: Stamps) -> Floats:
+    """Interpolate to the given stamps; NaN outside the reference and in its holes."""
+    with np.errstate(all="ignore"):
+        known = reference.quaternion / quaternions.norm(reference.quaternion)[:, None]
+    if np.array_equal(reference.stamp, stamp):
+        return known
+    if len(known) < 2:
+        return np.full((len(stamp), 4), np.nan)
+    order = np.argsort(reference.stamp, kind="stable")
+    times, known = reference.stamp[order], known[order]
+    periods = np.diff(times)
+    row = np.clip(np.searchsorted(times, stamp, side="right") - 1, 0, len(periods) - 1)
+    fraction = (stamp - times[row]) / np.maximum(periods[row], 1)
+    turn = quaternions.turn_between(known[:-1], known[1:])
+    turn[periods > max(_BRIDGED_SECONDS * 1e9, 2.5 * float(np.median(periods)))] = np.nan
+    part = quaternions.from_rotation_vector(turn[row] * fraction[:, None])
+    attitude = quaternions.multiply(known[row], part)
+    attitude[(fraction < 0) | (fraction > 1)] = np.nan
+    for side in (row, row + 1):
+        exact = times[side] == stamp
+        attitude[exact] = known[side[exact]]
+    return attitude
+
+
+def _rates(reference: Reference, samples: Samples) -> tuple[Floats, Floats]:
+    """The gyro's and the reference's mean rates over short windows, on one even grid."""
+    usable = (np.abs(samples.gyr) < 1e3).all(axis=1)
+    stamp, first = np.unique(samples.stamp[usable], return_index=True)
+    if len(stamp) < 2 or stamp[-1] - stamp[0] > len(stamp) * 1e9:
+        raise InputError("'auto' needs stamps without jumps: give the alignment as numbers")
+    grid = np.arange(stamp[0], stamp[-1], round(_FIT_STEP * 1e9))
+    seconds = (stamp - stamp[0]) / 1e9
+    angle = np.cumsum(samples.gyr[usable][first] * np.diff(seconds, prepend=0)[:, None], axis=0)
+    angle = np.column_stack([np.interp((grid - grid[0]) / 1e9, seconds, axis) for axis in angle.T])
+    attitude = resample(reference, grid)
+    turn = quaternions.turn_between(attitude[:-_FIT_WINDOW], attitude[_FIT_WINDOW:])
+    window = _FIT_WINDOW * _FIT_STEP
+    return (angle[_FIT_WINDOW:] - angle[:-_FIT_WINDOW]) / window, turn / window
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    known = np.isfinite(second)
+    if known.sum() < 10 * _FIT_WINDOW:
+        return 0.0
+    first, second = first[known] - first[known].mean(), second[known] - second[known].mean()
+    return float(first @ second / max(np.sqrt((first @ first) * (second @ second)), 1e-300))
+
+
+def _fit_time_offset(reference: Reference, samples: Samples) -> float:
+    """The shift at which the two speeds of turn agree best, whatever the mounting."""
+    gyro, turn = (quaternions.norm(rate) for rate in _rates(reference, samples))
+    reach = round(_OFFSET_RANGE / _FIT_STEP)
+    padded = np.pad(turn, reach, constant_values=np.nan)
+    agreement = [_correlation(gyro, padded[i : i + len(gyro)]) for i in range(2 * reach + 1)]
+    best = int(np.argmax(agreement))
+    if agreement[best] < _MIN_AGREEMENT or best in (0, 2 * reach):
+        raise InputError(
+            f"no time offset within ±{_OFFSET_RANGE:g} s makes the reference turn like the gyro: "
+            "the recording needs varied rotation, or give --time-offset in seconds"
+        )
+    before, peak, after = agreement[best - 1 : best + 2]
+    vertex = best + (before - after) / (2 * (before - 2 * peak + after))
+    return (reach - vertex) * _FIT_STEP
+
+
+def _fit_mounting(reference: Reference, samples: Samples) -> Angles:
+    """The rotation that takes the gyro's rates to the reference's (Kabsch's method)."""
+    gyro, turn = _rates(reference, samples)
+    known = np.isfinite(turn[:, 0])
+    gyro, turn = gyro[known], turn[known]
+    if len(gyro):
+        gyro, turn = gyro - gyro.mean(axis=0), turn - turn.mean(axis=0)
+    left, spread, right = np.linalg.svd(turn.T @ gyro)
+    matrix = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+    agreement = _correlation((gyro @ matrix.T).ravel(), turn.ravel())
+    if agreement < _MIN_AGREEMENT or spread[1] < 0.01 * spread[0]:
+        raise InputError(
+            "the mounting cannot be fitted: the recording needs rotation about two axes and the "
+            "right --time-offset, or give --mounting as ROLL,PITCH,YAW"
+        )
+    return (
+        float(np.arctan2(matrix[2, 1], matrix[2, 2])),
+        float(-np.arcsin(np.clip(matrix[2, 0], -1, 1))),
+        float(np.arctan2(matrix[1, 0], matrix[0, 0])),
+    )

@@ -1,0 +1,69 @@
+"""Attitude errors as the BROAD benchmark defines them, and their statistics. Radians throughout."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vector_observer.core.samples import Floats
+from vector_observer.evaluation.quaternions import conjugate, multiply
+
+CONVERGED_ERROR = np.radians(5.0)
+CONVERGED_SECONDS = 2.0
+
+
+class Errors(NamedTuple):
+    """One angle per sample; NaN where either attitude is."""
+
+    total: Floats
+    heading: Floats
+    inclination: Floats
+
+
+class Statistics(NamedTuple):
+    """A series of errors in five numbers."""
+
+    rmse: float
+    median: float
+    p95: float
+    p99: float
+    max: float
+
+
+def errors(estimate: Floats, reference: Floats) -> Errors:
+    """Split e = estimate ⊗ reference⁻¹ into a turn about the vertical and a tilt.
+
+    total = 2 acos|e_w|, heading = 2 atan|e_z / e_w| and inclination = 2 acos √(e_w² + e_z²),
+    written with atan2 so that small angles and rounded quaternions lose nothing.
+    """
+    w, x, y, z = np.abs(multiply(estimate, conjugate(reference))).T
+    tilt = x * x + y * y
+    return Errors(
+        total=2 * np.arctan2(np.sqrt(tilt + z * z), w),
+        heading=2 * np.arctan2(z, w),
+        inclination=2 * np.arctan2(np.sqrt(tilt), np.sqrt(w * w + z * z)),
+    )
+
+
+def heading_offset(estimate: Floats, reference: Floats) -> float:
+    """The circular mean of the estimate's heading minus the reference's."""
+    w, _, _, z = multiply(estimate, conjugate(reference)).T
+    weight = np.maximum(w * w + z * z, 1e-300)
+    return float(np.arctan2(np.sum(2 * w * z / weight), np.sum((w * w - z * z) / weight)))
+
+
+def statistics(error: Floats) -> Statistics:
+    """Summarise finite errors; there must be at least one."""
+    percentiles = np.percentile(error, [50, 95, 99, 100])
+    return Statistics(float(np.sqrt(np.mean(error * error))), *map(float, percentiles))
+
+
+def convergence_time(seconds: Floats, error: Floats) -> float | None:
+    """When the error first falls under 5° and stays there for 2 s; None if it never does."""
+    known = np.isfinite(error)
+    seconds, small = seconds[known], error[known] < CONVERGED_ERROR
+    edges = np.flatnonzero(np.diff(small, prepend=False, append=False))
+    first, last = seconds[edges[0::2]], seconds[edges[1::2] - 1]
+    lasting = first[last - first >= CONVERGED_SECONDS]
+    return float(lasting[0]) if len(lasting) else None

@@ -1,0 +1,93 @@
+"""Score a series of attitudes against a recording's reference."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vector_observer.core.samples import Floats
+from vector_observer.errors import InputError
+from vector_observer.evaluation import metrics, quaternions
+from vector_observer.evaluation.alignment import Alignment, align
+from vector_observer.evaluation.metrics import Statistics
+from vector_observer.evaluation.timeline import elapsed
+from vector_observer.logs.recording import Recording
+
+
+@dataclass(frozen=True)
+class Score:
+    """One filter on one recording. Angles in degrees."""
+
+    total: Statistics
+    heading: Statistics
+    inclination: Statistics
+    convergence_time: float | None  # s from the first sample; None if it never converges
+    heading_offset: float  # estimate minus reference; removed only if the alignment says so
+    samples: int
+
+
+class Scorer:
+    """A recording's reference, aligned once, to score any number of estimates against.
+
+    Estimates have one row per IMU sample, sensor to ENU. The rows scored are those with a
+    reference, after the skipped start and, where the file marks them, in movement.
+    """
+
+    def __init__(self, recording: Recording, alignment: Alignment | None = None) -> None:
+        if recording.reference is None:
+            raise InputError("the recording has no reference attitude: name one with --reference")
+        self.reference, self.alignment = align(
+            recording.reference, recording.samples, alignment or Alignment()
+        )
+        self.seconds = elapsed(recording.samples.stamp)
+        self.rows = np.isfinite(self.reference.sum(axis=1))
+        if not self.rows.any():
+            raise InputError(_no_overlap(recording))
+        self.rows &= self.seconds >= self.alignment.skip
+        if recording.movement is not None:
+            self.rows &= recording.movement
+        if not self.rows.any():
+            raise InputError(
+                f"nothing is left to score in {self.seconds[-1]:.1f} s of samples after skipping "
+                f"{self.alignment.skip:g} s: lower --skip"
+            )
+
+    def aligned(self, quaternion: Floats) -> tuple[Floats, float]:
+        """The estimate as it is scored, and its constant heading offset before that, in rad."""
+        rows = self.rows & np.isfinite(quaternion[:, 0])
+        offset = metrics.heading_offset(quaternion[rows], self.reference[rows])
+        if self.alignment.align_heading:
+            quaternion = quaternions.multiply(quaternions.from_euler(0, 0, -offset), quaternion)
+        return quaternion, offset
+
+    def errors(self, quaternion: Floats) -> metrics.Errors:
+        """The errors of every sample in rad, scored or not; `rows` marks the scored ones."""
+        if self.alignment.align_heading:
+            quaternion, _ = self.aligned(quaternion)
+        return metrics.errors(quaternion, self.reference)
+
+    def score(self, quaternion: Floats) -> Score:
+        """The statistics of an estimate. Its NaN rows, outputs that never came, are left out."""
+        quaternion, offset = self.aligned(quaternion)
+        errors = metrics.errors(quaternion, self.reference)
+        rows = self.rows & np.isfinite(errors.total)
+        if not rows.any():
+            raise InputError("there is no estimate for any sample that has a reference")
+        total, heading, inclination = (metrics.statistics(np.degrees(e[rows])) for e in errors)
+        converged = metrics.convergence_time(self.seconds, errors.total)
+        return Score(
+            total, heading, inclination, converged, float(np.degrees(offset)), int(rows.sum())
+        )
+
+
+def _no_overlap(recording: Recording) -> str:
+    reference = recording.reference
+    assert reference is not None
+    if not (quaternions.norm(reference.quaternion) > 0).any():
+        return f"the reference, {reference.name}, holds no attitude: name another with --reference"
+    lead = (int(recording.samples.stamp[0]) - int(reference.stamp[0])) / 1e9
+    return (
+        f"the reference, {reference.name}, covers none of the IMU's samples: "
+        f"--time-offset {lead:.3f} would make them start together"
+    )
