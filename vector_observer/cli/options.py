@@ -76,7 +76,7 @@ def _add_csv_options(parser: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="NAME=COLUMN,...",
         type=_column_pairs,
-        help="the file's names for any of t, gx, gy, gz, ax, ay, az, mx, my, mz, qw, qx, qy, qz",
+        help="the file's name or number for any of t, gx..gz, ax..az, mx..mz, qw..qz",
     )
     csv.add_argument("--time-unit", metavar="UNIT", help="s, ms, us or ns")
     csv.add_argument("--gyro-unit", metavar="UNIT", help="rad/s or deg/s")
@@ -89,8 +89,6 @@ def _add_csv_options(parser: argparse.ArgumentParser) -> None:
         type=positive_number,
         help="a fixed rate, in place of a time column",
     )
-    csv.add_argument("--encoding", metavar="NAME", help="such as cp1252")
-    csv.add_argument("--delimiter", metavar="CHARACTER", help="what separates the columns")
     csv.add_argument("--decimal", metavar="CHARACTER", choices=(".", ","), help="the decimal mark")
 
 

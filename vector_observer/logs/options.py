@@ -25,6 +25,4 @@ class ReadOptions:
     accel_unit: str | None = None
     mag_unit: str | None = None
     rate: float | None = None  # Hz; replaces the time column
-    encoding: str | None = None
-    delimiter: str | None = None
     decimal: str | None = None

@@ -1,0 +1,83 @@
+"""A text file as blocks of whole lines, whatever its encoding and line ends."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from vector_observer.errors import InputError
+
+MAX_LINE = 1 << 20  # characters; a PlotJuggler export of 10,000 series needs half of it
+BLOCK = 1 << 22  # characters read at a time
+_SNIFFED = 4096  # bytes
+
+# The mark of UTF-32 begins with that of UTF-16, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = bytes([*range(9), *range(14, 27), *range(28, 32)])
+
+
+class Block(NamedTuple):
+    """Whole lines, with no line end after the last."""
+
+    first_line: int  # counted from 1
+    text: str
+
+
+def is_text(head: bytes) -> bool:
+    """Whether a file that begins with these bytes is text."""
+    head = head[:_SNIFFED]
+    if _encoding(head) != "utf-8-sig":
+        return True
+    head = head.rstrip(b"\0") or head
+    return len(head.translate(None, _CONTROL)) >= 0.98 * len(head)
+
+
+def blocks(path: Path) -> Iterator[Block]:
+    """The file's lines. Bytes of a legacy code page come through as surrogate escapes."""
+    with path.open("rb") as raw:
+        encoding = _encoding(raw.read(_SNIFFED))
+    errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+    line, rest = 1, ""
+    with path.open(encoding=encoding, errors=errors) as file:
+        while text := file.read(BLOCK):
+            # A logger that loses power leaves a run of zero bytes.
+            text = rest + text.replace("\0", "")
+            _refuse_long_line(path, Block(line, text))
+            whole, line_end, rest = text.rpartition("\n")
+            if line_end:
+                yield Block(line, whole)
+                line += whole.count("\n") + 1
+    if rest:
+        yield Block(line, rest)
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2], head[1::2]
+    if odd.count(0) > 0.9 * len(odd) and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > 0.9 * len(even) and odd and 0 not in odd:
+        return "utf-16-be"
+    return "utf-8-sig"
+
+
+def _refuse_long_line(path: Path, block: Block) -> None:
+    start = 0
+    while len(block.text) - start > MAX_LINE:
+        end = block.text.rfind("\n", start, start + MAX_LINE + 1)
+        if end < 0:
+            line = block.first_line + block.text.count("\n", 0, start)
+            raise InputError(
+                f"{path}: line {line} is longer than the limit of {MAX_LINE:,} characters: "
+                "if this is a CSV file, export fewer columns"
+            )
+        start = end + 1
