@@ -38,7 +38,9 @@ NODE_SETTINGS = dict(
             "remove_gravity_vector", False, "Take gravity out of linear_acceleration in imu/data."
         ),
         _setting(
-            "remove_gyro_bias", False, "Take the estimated bias out of angular_velocity in imu/data."
+            "remove_gyro_bias",
+            False,
+            "Take the estimated bias out of angular_velocity in imu/data.",
         ),
         _setting(
             "publish_debug_topics",

@@ -1,0 +1,41 @@
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from vector_observer.ros.loopback import loopback
+
+
+@contextmanager
+def _nodes():
+    from test.ros.harness import NodeProcess, Probe
+
+    def stop(node):
+        if node.process.returncode is None:
+            assert node.stop() == 0, node.log
+        print(node.log)
+        assert "Traceback" not in node.log
+
+    def start(variant="OBSERVER", *, name="/vector_observer", probe=None, connect=True, **options):
+        stack.enter_context(loopback())
+        node = NodeProcess(variant, **options)
+        stack.callback(stop, node)
+        if not connect:
+            return node
+        return node, stack.enter_context(Probe(name, **probe or {})).connect()
+
+    with ExitStack() as stack:
+        yield start
+
+
+@pytest.fixture
+def start():
+    """Start a node and a probe on a domain of their own. The node must exit with 0 at the end."""
+    with _nodes() as start:
+        yield start
+
+
+@pytest.fixture(scope="module")
+def start_shared():
+    """The same, for a node that a module's tests share."""
+    with _nodes() as start:
+        yield start

@@ -1,0 +1,292 @@
+"""The node as a process, and a probe that plays its driver and its consumers over DDS."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2: source it, or install the 'ros' extra")
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import QuaternionStamped, TransformStamped, Vector3, Vector3Stamped
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu, MagneticField
+from std_srvs.srv import Trigger
+
+from vector_observer.core.rotation import IDENTITY, conjugate, rotate
+from vector_observer.core.samples import NO_STAMP
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
+
+needs_tf = pytest.mark.skipif(TFMessage is None, reason="tf2_msgs is not installed")
+
+PATIENCE = 60.0  # s; only a failing test waits this long
+START = 1_700_000_000 * 10**9
+PERIOD = 10_000_000
+GRAVITY = (0.0, 0.0, 9.81)
+FIELD = (0.0, 20e-6, -45e-6)
+WINDOW = 20  # IMU messages sent ahead of the outputs, so that a busy machine loses none
+
+
+class NodeProcess:
+    """One of the executables, with `-p` for each keyword argument."""
+
+    def __init__(self, variant="OBSERVER", *, events=True, hide=(), arguments=(), **parameters):
+        program = (
+            f"import sys; sys.modules.update(dict.fromkeys({list(hide)}));"  # as if not installed
+            "from vector_observer.ros import main, variants;"
+            f"sys.exit(main.run(variants.{variant}, events={events}))"
+        )
+        command = [sys.executable, "-c", program, "--ros-args", *map(str, arguments)]
+        for name, value in parameters.items():
+            command += ["-p", f"{name}:={value}"]
+        self._output = tempfile.TemporaryFile()  # noqa: SIM115
+        self._final_log = None
+        self.process = subprocess.Popen(command, stdout=self._output, stderr=subprocess.STDOUT)
+
+    @property
+    def log(self):
+        if self._final_log is not None:
+            return self._final_log
+        return os.pread(self._output.fileno(), 10**7, 0).decode()
+
+    def stop(self, number=signal.SIGINT):
+        """Send a signal, or none, and give the exit code."""
+        try:
+            if number:
+                self.process.send_signal(number)
+            return self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+            self._final_log = self.log
+            self._output.close()
+
+
+class Probe:
+    """Publishes the node's inputs and keeps what it publishes, in a context of its own.
+
+    `node` is the node's full name. The ROS domain is the one that the environment names.
+    """
+
+    def __init__(
+        self,
+        node="/vector_observer",
+        *,
+        imu_topic="imu/data_raw",
+        mag_topic="imu/mag",
+        data_topic="imu/data",
+        reliable=False,
+    ):
+        self.context = rclpy.Context()
+        rclpy.init(args=[], context=self.context)
+        self.node = rclpy.create_node(
+            "probe",
+            namespace=node.rpartition("/")[0],
+            context=self.context,
+            start_parameter_services=False,
+        )
+        self._executor = SingleThreadedExecutor(context=self.context)
+        self._executor.add_node(self.node)
+        self._target = node
+        self._kept = []
+        self._static = None
+        self._links = []
+        self.stamp = START  # of the next sample
+        policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
+        self._driver_qos = QoSProfile(depth=1000, reliability=policy)
+        self.imu = self.node.create_publisher(Imu, imu_topic, self._driver_qos)
+        self.mag = self.node.create_publisher(MagneticField, mag_topic, self._driver_qos)
+        self.data = self.listen(Imu, data_topic)
+        self.diagnostics = self.listen(DiagnosticArray, "/diagnostics")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self.context.shutdown()
+
+    def listen(self, kind, topic):
+        """A list that gathers a topic's messages. Call `connect` before counting on it."""
+        messages = []
+        self.node.create_subscription(kind, topic, lambda m: messages.append(m), 10_000)
+        self._kept.append(messages)
+        return messages
+
+    def listen_to_estimates(self):
+        return (
+            self.listen(QuaternionStamped, "imu/orientation"),
+            self.listen(Vector3Stamped, "imu/gyro_bias"),
+        )
+
+    def connect(self):
+        """Wait until the node has discovered all that the probe has made so far."""
+        self.until(self.imu.get_subscription_count, "the node to subscribe")
+        self.get("preset")  # Endpoints are discovered in order, and this client's are the last.
+        time.sleep(0.06)  # The node counts its subscribers every 50 ms.
+        return self
+
+    def restart_driver(self):
+        topic = self.imu.topic_name
+        self.node.destroy_publisher(self.imu)
+        self.imu = self.node.create_publisher(Imu, topic, self._driver_qos)
+        self.connect()
+
+    def until(self, condition, what="a condition"):
+        deadline = time.monotonic() + PATIENCE
+        while not (result := condition()):
+            assert time.monotonic() < deadline, f"waited in vain for {what}"
+            self._executor.spin_once(0.02)
+        return result
+
+    def clear(self):
+        for messages in self._kept:
+            messages.clear()
+
+    def send_imu(self, stamp, gyr=(0, 0, 0), acc=GRAVITY, frame="imu_link", **fields):
+        message = Imu(angular_velocity=_vector(gyr), linear_acceleration=_vector(acc), **fields)
+        self.imu.publish(_with_header(message, stamp, frame))
+
+    def send_mag(self, stamp, field=FIELD, frame="imu_link"):
+        self.mag.publish(_with_header(MagneticField(magnetic_field=_vector(field)), stamp, frame))
+
+    def send_static(self, parent, child, rotation):
+        if self._static is None:
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            self._static = self.node.create_publisher(TFMessage, "/tf_static", latched)
+        link = _with_header(TransformStamped(child_frame_id=child), 0, parent)
+        q = link.transform.rotation
+        q.w, q.x, q.y, q.z = map(float, rotation)
+        self._links.append(link)
+        self._static.publish(TFMessage(transforms=self._links))
+
+    def hold(self, attitude=IDENTITY, count=WINDOW, *, mag=True, period=PERIOD, **imu):
+        """Send `count` samples of a still body, and give the output for the last one.
+
+        `mag` may be the magnetometer's frame and attitude; other keywords go to `send_imu`.
+        """
+        imu = {"acc": rotate(conjugate(attitude), GRAVITY), "frame": "imu_link", **imu}
+        mag_frame, mag_attitude = mag if isinstance(mag, tuple) else (imu["frame"], attitude)
+        for index in range(count):
+            if mag:
+                self.send_mag(self.stamp, rotate(conjugate(mag_attitude), FIELD), mag_frame)
+            self.send_imu(self.stamp, **imu)
+            if (index + 1) % WINDOW == 0 or index + 1 == count:
+                self.await_stamp(self.data, self.stamp)
+            self.stamp += period
+        return self.data[-1]
+
+    def play(self, samples, imu_frame, mag_frame):
+        """Send `Samples` as fast as they are answered, and give the outputs."""
+        self.clear()
+        for row in range(len(samples)):
+            if samples.mag_stamp[row] != NO_STAMP:
+                self.send_mag(samples.mag_stamp[row], samples.mag[row], mag_frame)
+            self.send_imu(samples.stamp[row], samples.gyr[row], samples.acc[row], imu_frame)
+            if (row + 1) % WINDOW == 0 or row + 1 == len(samples):
+                self.await_count(self.data, row + 1)
+        return self.data
+
+    def await_count(self, messages, count):
+        self.until(lambda: len(messages) >= count, f"message {count}")
+
+    def await_stamp(self, messages, stamp):
+        self.until(lambda: messages and stamp_of(messages[-1]) == stamp, f"stamp {stamp}")
+        return messages[-1]
+
+    def status(self, condition=lambda status: True):
+        """The next /diagnostics that meets the condition: its values, `level` and `message`."""
+
+        def latest():
+            if not self.diagnostics:
+                return None
+            (status,) = self.diagnostics.pop().status
+            found = {value.key: value.value for value in status.values}
+            found |= {key: getattr(status, key) for key in ("level", "message", "hardware_id")}
+            return found if condition(found) else None
+
+        self.diagnostics.clear()
+        return self.until(latest, "a diagnostic status")
+
+    def finding(self, code, state="active"):
+        key = f"finding {code}"
+        return self.status(lambda status: status.get(key, "").startswith(state))[key]
+
+    def call(self, kind, service, **request):
+        client = self.node.create_client(kind, f"{self._target}/{service}")
+        self.until(client.service_is_ready, service)
+        future = client.call_async(kind.Request(**request))
+        self.until(future.done, f"the answer of {service}")
+        self.node.destroy_client(client)
+        return future.result()
+
+    def reset(self):
+        assert self.call(Trigger, "reset").success
+
+    def get(self, name):
+        (value,) = self.call(GetParameters, "get_parameters", names=[name]).values
+        return parameter_value_to_python(value)
+
+    def try_set(self, **values):
+        changes = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        return self.call(SetParameters, "set_parameters", parameters=changes).results
+
+    def set(self, **values):
+        assert [result.reason for result in self.try_set(**values) if not result.successful] == []
+
+    def describe(self):
+        names = self.call(ListParameters, "list_parameters").result.names
+        found = self.call(DescribeParameters, "describe_parameters", names=names).descriptors
+        return dict(zip(names, found, strict=True))
+
+    def topics(self):
+        """The topics that the node publishes and those that it subscribes to."""
+        namespace, _, name = self._target.rpartition("/")
+        where = (name, namespace or "/")
+        return (
+            {topic for topic, _ in self.node.get_publisher_names_and_types_by_node(*where)},
+            {topic for topic, _ in self.node.get_subscriber_names_and_types_by_node(*where)},
+        )
+
+
+def stamp_of(message):
+    stamp = (message.transforms[0] if hasattr(message, "transforms") else message).header.stamp
+    return stamp.sec * 10**9 + stamp.nanosec
+
+
+def wxyz(q):
+    return (q.w, q.x, q.y, q.z)
+
+
+def xyz(v):
+    return (v.x, v.y, v.z)
+
+
+def degrees_between(a, b):
+    """The angle between attitudes w x y z, or between rows of them."""
+    overlap = np.abs(np.sum(np.asarray(a) * np.asarray(b), axis=-1))
+    return np.degrees(2 * np.arccos(np.minimum(overlap, 1.0)))
+
+
+def _vector(values):
+    x, y, z = map(float, values)
+    return Vector3(x=x, y=y, z=z)
+
+
+def _with_header(message, stamp, frame):
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(stamp), 10**9)
+    message.header.frame_id = frame
+    return message

@@ -1,0 +1,70 @@
+"""The fixed-layout CDR against rclpy's own. Padding differs, so values are compared."""
+
+import struct
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from test.ros.harness import TFMessage, needs_tf, stamp_of, wxyz, xyz
+from vector_observer.logs import cdr
+from vector_observer.ros.decoding import decode_imu, decode_mag
+
+from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped  # isort: skip
+from rclpy.serialization import deserialize_message, serialize_message  # isort: skip
+from sensor_msgs.msg import Imu, MagneticField  # isort: skip
+
+stamps = st.integers(-(2**31) * 10**9, 2**31 * 10**9 - 1)
+frames = st.text(st.characters(min_codepoint=1, max_codepoint=0x2FFF), max_size=40)
+
+
+def doubles(count):
+    return st.tuples(*[st.floats(allow_nan=False, allow_infinity=False)] * count)
+
+
+def xyzw(q):
+    return (*xyz(q), q.w)
+
+
+FIELDS = {
+    Imu: lambda m: (
+        *xyzw(m.orientation),
+        *m.orientation_covariance,
+        *xyz(m.angular_velocity),
+        *m.angular_velocity_covariance,
+        *xyz(m.linear_acceleration),
+        *m.linear_acceleration_covariance,
+    ),
+    MagneticField: lambda m: (*xyz(m.magnetic_field), *m.magnetic_field_covariance),
+    QuaternionStamped: lambda m: xyzw(m.quaternion),
+    Vector3Stamped: lambda m: xyz(m.vector),
+    PoseStamped: lambda m: (*xyz(m.pose.position), *xyzw(m.pose.orientation)),
+}
+
+
+@pytest.mark.parametrize("kind", FIELDS)
+@given(stamp=stamps, frame=frames, values=doubles(37))
+def test_rclpy_reads_what_is_encoded_and_the_reverse(kind, stamp, frame, values):
+    values = values[: len(FIELDS[kind](kind()))]
+    message = deserialize_message(cdr.encode_stamped(stamp, frame, values), kind)
+    expected = (stamp, frame, values)
+    assert (stamp_of(message), message.header.frame_id, FIELDS[kind](message)) == expected
+    if decode := {Imu: cdr.decode_imu, MagneticField: cdr.decode_magnetic_field}.get(kind):
+        assert decode(serialize_message(message)) == expected
+
+
+@needs_tf
+@given(stamp=stamps, parent=frames, child=frames, rotation=doubles(4))
+def test_rclpy_reads_the_encoded_tf(stamp, parent, child, rotation):
+    message = deserialize_message(cdr.encode_tf(stamp, parent, child, rotation), TFMessage)
+    (link,) = message.transforms
+    assert (stamp_of(message), link.header.frame_id, link.child_frame_id) == (stamp, parent, child)
+    assert xyz(link.transform.translation) == (0, 0, 0)
+    assert wxyz(link.transform.rotation) == (rotation[3], *rotation[:3])
+
+
+@pytest.mark.parametrize(("decode", "count"), [(decode_imu, 37), (decode_mag, 12)])
+def test_big_endian_falls_back_on_rclpy(decode, count):
+    values = tuple(float(index) for index in range(count))
+    data = struct.pack(f">4xiII4s{count}d", 5, 6, 4, b"imu", *values)
+    assert decode(data) == (5_000_000_006, "imu", values)

@@ -1,0 +1,63 @@
+"""/diagnostics and the log."""
+
+import pytest
+
+from test.ros.harness import FIELD, PERIOD
+
+from diagnostic_msgs.msg import DiagnosticStatus  # isort: skip
+from geometry_msgs.msg import Vector3Stamped  # isort: skip
+
+
+def test_a_clean_input_raises_nothing(start):
+    node, probe = start(publish_tf=False)
+    probe.hold(count=600, gyr=(0.004, 0, 0))
+    status = probe.status()
+    assert (status["level"], status["message"]) == (DiagnosticStatus.OK, "converged")
+    assert status["hardware_id"] == "imu_link"
+    assert (status["imu_messages"], status["mag_messages"]) == ("600", "600")
+    assert (status["skipped"], status["dropped"]) == ("0", "0")
+    assert (status["at_rest"], status["mag_disturbed"]) == ("True", "False")
+    assert float(status["imu_rate"]) > 0
+    assert float(status["bias_x"]) == pytest.approx(0.004, abs=5e-4)
+    assert not [key for key in status if key.startswith("finding")]
+    assert "WARN" not in node.log
+
+
+def test_silent_topics_are_named_with_the_cause(start):
+    node, probe = start(arguments=["-r", "imu/mag:=compass"])
+    probe.node.create_publisher(Vector3Stamped, "compass", 1)
+    status = probe.status(lambda status: status["level"] == DiagnosticStatus.ERROR)
+    assert "/imu/data_raw is silent; its publisher sends nothing" in status["message"]
+
+    probe.hold(count=100, mag=False, period=10 * PERIOD)
+    status = probe.status(lambda status: "finding mag_silent" in status)
+    assert status["level"] == DiagnosticStatus.WARN
+    assert "/compass is silent; it carries geometry_msgs/msg/Vector3Stamped" in status["message"]
+    assert "use_mag" in status["message"]
+    assert status["finding imu_silent"].startswith("past")
+    assert node.log.count("/imu/data_raw is silent") == node.log.count("/compass is silent") == 1
+
+
+def test_findings_are_logged_once_while_they_go_on(start):
+    node, probe = start(publish_tf=False)
+    for _ in range(2):
+        for _ in range(15):
+            probe.send_mag(probe.stamp, [1e6 * part for part in FIELD])
+            probe.send_imu(probe.stamp, gyr=(float("nan"), 0, 0))
+            probe.stamp += PERIOD
+            probe.hold(mag=False, acc=(0, 0, 1), angular_velocity_covariance=[-1.0] + [0.0] * 8)
+        status = probe.status()
+    assert status["level"] == DiagnosticStatus.WARN
+    assert "count 30" in status["finding bad_value"]
+    assert "accel_scale" in status["finding accel_units"]
+    assert "absent" in status["finding no_angular_velocity"]
+    assert "finding mag_units" in status
+    assert node.log.count("WARN") == sum(key.startswith("finding") for key in status)
+
+
+def test_a_message_that_cannot_be_decoded_does_not_stop_the_node(start):
+    _, probe = start()
+    probe.imu.publish(b"\x00\x01\x00\x00" + bytes(8) + b"\xff\xff\xff\x7f" + bytes(20))
+    assert "count 1" in probe.finding("imu_unhandled", "")
+    probe.hold()
+    assert len(probe.data) == 20

@@ -1,0 +1,48 @@
+"""Starting and stopping."""
+
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from test.ros.harness import PATIENCE
+
+
+def test_a_storm_of_ctrl_c_exits_with_zero(start):
+    node, probe = start()
+    probe.hold()
+    deadline = time.monotonic() + PATIENCE
+    while node.process.poll() is None and time.monotonic() < deadline:
+        node.process.send_signal(signal.SIGINT)
+        time.sleep(0.002)
+    assert node.stop(None) == 0
+
+
+def test_sigterm_exits_with_zero(start):
+    node, _ = start(events=False)
+    assert node.stop(signal.SIGTERM) == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"k_alpha": -1}, "k_alpha must be a number from 0"),
+        ({"preset": "fast"}, "preset must be one of"),
+        ({"qos_overrides./imu/mag.subscription.reliability": "sure"}, "one of best_effort"),
+        ({"arguments": ["--params-file", "/no/such.yaml"]}, "/no/such.yaml"),
+        ({"hide": ["rclpy"]}, "'ros' extra"),
+    ],
+)
+def test_a_bad_start_gets_a_message(start, options, words):
+    node = start(connect=False, **options)
+    assert node.stop(None) == 1
+    assert words in node.log
+
+
+def test_the_node_imports_nothing_that_a_robot_lacks():
+    program = "import sys, vector_observer.ros.node; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "vector_observer.core.estimator" in loaded
+    assert not {"numba", "rosbags", "matplotlib", "scipy", "h5py"} & set(loaded)

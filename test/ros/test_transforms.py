@@ -1,0 +1,103 @@
+"""Static TF, the broadcast, and the pose."""
+
+import math
+
+import pytest
+
+from test.ros import checks
+from test.ros.harness import TFMessage, degrees_between, needs_tf, stamp_of, wxyz, xyz
+from vector_observer.core.rotation import from_euler, multiply
+
+from geometry_msgs.msg import PoseStamped  # isort: skip
+
+BODY = from_euler(0.0, math.radians(15), 0.7)
+IMU_IN_BODY = from_euler(math.pi, 0.0, 0.5)
+MAG_IN_BODY = from_euler(0.0, 0.0, math.pi / 2)
+IMU = multiply(BODY, IMU_IN_BODY)
+MAG = ("mag_link", multiply(BODY, MAG_IN_BODY))
+
+
+def last_link(probe, transforms, out):
+    (link,) = probe.await_stamp(transforms, stamp_of(out)).transforms
+    return link.header.frame_id, link.child_frame_id, wxyz(link.transform.rotation)
+
+
+@needs_tf
+def test_a_magnetometer_in_another_frame(start):
+    node, probe = start(publish_tf=False)
+    assert degrees_between(wxyz(probe.hold(IMU, mag=MAG).orientation), IMU) > 10
+    probe.until(lambda: "mag_mounting" in node.log, "the finding that the frames differ")
+
+    probe.send_static("base_link", "imu_link", IMU_IN_BODY)
+    probe.send_static("/base_link", "/mag_link", MAG_IN_BODY)
+    probe.until(lambda: "static TF gives" in node.log)
+    assert degrees_between(wxyz(probe.hold(IMU, 1, mag=MAG).orientation), IMU) < 0.01
+    assert "mag_mounting" not in probe.status()["message"]
+
+    probe.set(mag_mounting=[0.0, 0.0, 0.1])  # The parameter wins.
+    probe.reset()
+    out = probe.hold(IMU, mag=("mag_link", multiply(IMU, from_euler(0, 0, 0.1))))
+    assert degrees_between(wxyz(out.orientation), IMU) < 0.01
+
+
+@needs_tf
+def test_a_second_parent_is_mended_by_base_frame(start):
+    node, probe = start(publish_pose=True, base_frame="base_link")
+    transforms, poses = probe.listen(TFMessage, "/tf"), probe.listen(PoseStamped, "imu/pose")
+    probe.connect().hold(IMU)
+    assert "base_frame 'base_link'" in probe.finding("no_base_frame")
+    assert not transforms
+    assert not poses
+
+    probe.set(base_frame="")
+    probe.send_static("base_link", "imu_link", IMU_IN_BODY)
+    assert "set base_frame to 'base_link'" in probe.finding("second_tf_parent")
+    assert "already has the static parent 'base_link'" in node.log
+
+    probe.set(base_frame="base_link")
+    out = probe.hold(IMU)
+    parent, child, rotation = last_link(probe, transforms, out)
+    assert (parent, child) == ("odom", "base_link")
+    assert degrees_between(rotation, BODY) < 0.01
+    assert degrees_between(wxyz(out.orientation), IMU) < 0.01
+    pose = probe.await_stamp(poses, stamp_of(out))
+    assert (pose.header.frame_id, xyz(pose.pose.position)) == ("odom", (0, 0, 0))
+    assert wxyz(pose.pose.orientation) == rotation
+    probe.finding("second_tf_parent", "past")
+
+
+@needs_tf
+def test_tf_without_tf2_ros_and_with_odd_frames(start):
+    _, probe = start(hide=["tf2_ros"])
+    checks.check_tf(probe)
+    transforms = probe.listen(TFMessage, "/tf")
+    out = probe.connect().hold(frame="")
+    assert last_link(probe, transforms, out)[:2] == ("odom", "imu_link")
+    probe.finding("no_frame_id")
+
+    transforms.clear()
+    probe.hold(frame="odom")
+    probe.finding("bad_fixed_frame")
+    assert not transforms
+
+
+def test_tf2_ros_reads_the_broadcast(start):
+    tf2_ros = pytest.importorskip("tf2_ros", reason="tf2_ros is not installed")
+    from rclpy.time import Time
+
+    _, probe = start(base_frame="base_link")
+    buffer = tf2_ros.Buffer()
+    listener = tf2_ros.TransformListener(buffer, probe.node)
+    probe.send_static("base_link", "imu_link", IMU_IN_BODY)
+    probe.connect()
+    probe.until(lambda: probe.hold(IMU) and buffer.can_transform("odom", "imu_link", Time()))
+    link = buffer.lookup_transform("odom", "imu_link", Time())
+    assert degrees_between(wxyz(link.transform.rotation), IMU) < 0.01
+    listener.unregister()
+
+
+def test_without_any_tf_package_it_says_so_once(start):
+    node, probe = start(hide=["tf2_ros", "tf2_msgs", "tf2_msgs.msg"])
+    checks.check_outputs(probe)
+    assert node.log.count("runs without TF") == 1
+    assert "/tf" not in probe.topics()[0]
