@@ -1,4 +1,4 @@
-"""How a reference is brought onto the IMU's samples: its clock, its axes and the rows that count."""
+"""How a reference is brought onto the IMU's samples: its clock, its axes, the rows scored."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from vector_observer.core import rotation
+from vector_observer.core.attitude import east_north_up
 from vector_observer.core.samples import Floats, Samples, Stamps
 from vector_observer.errors import InputError
 from vector_observer.evaluation import quaternions
@@ -19,6 +21,7 @@ _BRIDGED_SECONDS = 0.25  # a hole in the reference is bridged up to this, or 2.5
 _OFFSET_RANGE = 1.0  # s, either way, searched by `auto`
 _FIT_STEP = 0.01  # s
 _FIT_WINDOW = 10  # steps over which rates are averaged: a differenced reference is noisy
+_MAX_FIT_ROWS = 50_000
 _MIN_AGREEMENT = 0.8  # correlation of the two rates below which a fit is refused
 
 
@@ -105,20 +108,31 @@ def _rates(reference: Reference, samples: Samples) -> tuple[Floats, Floats]:
     return (angle[_FIT_WINDOW:] - angle[:-_FIT_WINDOW]) / window, turn / window
 
 
-def _correlation(first: Floats, second: Floats) -> float:
-    known = np.isfinite(second)
+def _match(gyro: Floats, turn: Floats) -> tuple[float, Floats, Floats]:
+    """Turn the gyro's rates onto the reference's (Kabsch's method), whatever its bias.
+
+    Gives their correlation then, the rotation matrix and the three singular values.
+    """
+    known = np.isfinite(turn[:, 0])
     if known.sum() < 10 * _FIT_WINDOW:
-        return 0.0
-    first, second = first[known] - first[known].mean(), second[known] - second[known].mean()
-    return float(first @ second / max(np.sqrt((first @ first) * (second @ second)), 1e-300))
+        return 0.0, np.eye(3), np.zeros(3)
+    gyro, turn = (rate[known] - rate[known].mean(axis=0) for rate in (gyro, turn))
+    left, spread, right = np.linalg.svd(turn.T @ gyro)
+    handed = np.array([1, 1, np.linalg.det(left @ right)])
+    energy = max(np.sqrt(np.vdot(gyro, gyro) * np.vdot(turn, turn)), 1e-300)
+    return float(spread @ handed / energy), left * handed @ right, spread
 
 
 def _fit_time_offset(reference: Reference, samples: Samples) -> float:
-    """The shift at which the two speeds of turn agree best, whatever the mounting."""
-    gyro, turn = (quaternions.norm(rate) for rate in _rates(reference, samples))
+    """The shift at which the two rates agree best, whatever the mounting."""
+    gyro, turn = _rates(reference, samples)
     reach = round(_OFFSET_RANGE / _FIT_STEP)
-    padded = np.pad(turn, reach, constant_values=np.nan)
-    agreement = [_correlation(gyro, padded[i : i + len(gyro)]) for i in range(2 * reach + 1)]
+    padded = np.pad(turn, ((reach, reach), (0, 0)), constant_values=np.nan)
+    stride = len(gyro) // _MAX_FIT_ROWS + 1
+    agreement = [
+        _match(gyro[::stride], padded[shift : shift + len(gyro) : stride])[0]
+        for shift in range(2 * reach + 1)
+    ]
     best = int(np.argmax(agreement))
     if agreement[best] < _MIN_AGREEMENT or best in (0, 2 * reach):
         raise InputError(
@@ -131,22 +145,11 @@ def _fit_time_offset(reference: Reference, samples: Samples) -> float:
 
 
 def _fit_mounting(reference: Reference, samples: Samples) -> Angles:
-    """The rotation that takes the gyro's rates to the reference's (Kabsch's method)."""
-    gyro, turn = _rates(reference, samples)
-    known = np.isfinite(turn[:, 0])
-    gyro, turn = gyro[known], turn[known]
-    if len(gyro):
-        gyro, turn = gyro - gyro.mean(axis=0), turn - turn.mean(axis=0)
-    left, spread, right = np.linalg.svd(turn.T @ gyro)
-    matrix = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
-    agreement = _correlation((gyro @ matrix.T).ravel(), turn.ravel())
+    agreement, matrix, spread = _match(*_rates(reference, samples))
     if agreement < _MIN_AGREEMENT or spread[1] < 0.01 * spread[0]:
         raise InputError(
             "the mounting cannot be fitted: the recording needs rotation about two axes and the "
             "right --time-offset, or give --mounting as ROLL,PITCH,YAW"
         )
-    return (
-        float(np.arctan2(matrix[2, 1], matrix[2, 2])),
-        float(-np.arcsin(np.clip(matrix[2, 0], -1, 1))),
-        float(np.arctan2(matrix[1, 0], matrix[0, 0])),
-    )
+    # The rows of the matrix are the reference's axes as the IMU sees them.
+    return rotation.to_euler(east_north_up(tuple(matrix[2]), tuple(matrix[1])))

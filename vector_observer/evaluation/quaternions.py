@@ -5,13 +5,17 @@ SciPy's Rotation does the same, but refuses NaN rows, and `demo` has NumPy only.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vector_observer.core import rotation
 from vector_observer.core.samples import Floats
 
 
-def _columns(rows: ArrayLike) -> Floats:
+def _columns(rows: ArrayLike) -> Any:
+    """Whole columns, which the core's arithmetic takes in place of numbers."""
     return np.moveaxis(np.asarray(rows, dtype=float), -1, 0)
 
 
@@ -22,14 +26,7 @@ def norm(rows: Floats) -> Floats:
 
 def multiply(left: ArrayLike, right: ArrayLike) -> Floats:
     """The Hamilton product."""
-    (a, b, c, d), (w, x, y, z) = _columns(left), _columns(right)
-    product = [
-        a * w - b * x - c * y - d * z,
-        a * x + b * w + c * z - d * y,
-        a * y + c * w + d * x - b * z,
-        a * z + d * w + b * y - c * x,
-    ]
-    return np.stack(product, axis=-1)
+    return np.stack(rotation.multiply(_columns(left), _columns(right)), axis=-1)
 
 
 def conjugate(quaternion: Floats) -> Floats:
@@ -39,10 +36,7 @@ def conjugate(quaternion: Floats) -> Floats:
 
 def rotate(quaternion: Floats, vector: ArrayLike) -> Floats:
     """Take vectors from body axes to the world's."""
-    (w, i, j, k), (x, y, z) = _columns(quaternion), _columns(vector)
-    a, b, c = 2 * (j * z - k * y), 2 * (k * x - i * z), 2 * (i * y - j * x)
-    turned = [x + w * a + j * c - k * b, y + w * b + k * a - i * c, z + w * c + i * b - j * a]
-    return np.stack(turned, axis=-1)
+    return np.stack(rotation.rotate(_columns(quaternion), _columns(vector)), axis=-1)
 
 
 def from_rotation_vector(vector: ArrayLike) -> Floats:

@@ -41,12 +41,13 @@ class Scorer:
             recording.reference, recording.samples, alignment or Alignment()
         )
         self.seconds = elapsed(recording.samples.stamp)
-        self.rows = np.isfinite(self.reference.sum(axis=1))
-        if not self.rows.any():
+        known = np.isfinite(self.reference.sum(axis=1))
+        if not known.any():
             raise InputError(_no_overlap(recording))
-        self.rows &= self.seconds >= self.alignment.skip
+        self.left_out = self.seconds < self.alignment.skip
         if recording.movement is not None:
-            self.rows &= recording.movement
+            self.left_out |= ~recording.movement
+        self.rows = known & ~self.left_out
         if not self.rows.any():
             raise InputError(
                 f"nothing is left to score in {self.seconds[-1]:.1f} s of samples after skipping "

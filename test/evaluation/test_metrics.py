@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from vector_observer.evaluation import metrics, quaternions
+
+
+def random_attitudes(seed, count=500):
+    rows = np.random.default_rng(seed).normal(size=(count, 4))
+    return rows / quaternions.norm(rows)[:, None]
+
+
+def test_errors_are_broads_formulas():
+    estimate, reference = random_attitudes(1), random_attitudes(2)
+    w, _, _, z = quaternions.multiply(estimate, quaternions.conjugate(reference)).T
+    errors = metrics.errors(estimate, -reference)
+    assert_allclose(errors.total, 2 * np.arccos(np.abs(w)))
+    assert_allclose(errors.heading, 2 * np.arctan(np.abs(z / w)))
+    assert_allclose(errors.inclination, 2 * np.arccos(np.hypot(w, z)))
+
+
+@pytest.mark.parametrize(
+    ("turn", "expected"), [((0, 0, 0.3), (0.3, 0.3, 0)), ((0.3, 0, 0), (0.3, 0, 0.3))]
+)
+def test_the_split_is_in_world_axes_at_any_attitude(turn, expected):
+    reference = random_attitudes(3)
+    estimate = quaternions.multiply(quaternions.from_euler(*turn), reference)
+    for error, angle in zip(metrics.errors(estimate, reference), expected, strict=True):
+        assert_allclose(error, angle, atol=1e-12)
+
+
+def test_heading_offset_is_a_mean_on_the_circle():
+    yaw = np.radians([175.0, -179.0])
+    estimate = quaternions.from_euler(0, 0, yaw)
+    offset = metrics.heading_offset(estimate, quaternions.from_euler(0, 0, 0))
+    assert np.degrees(offset) == pytest.approx(178)
+
+
+def test_statistics():
+    assert_allclose(metrics.statistics(np.arange(101.0)), [np.sqrt(3350), 50, 95, 99, 100])
+
+
+def test_convergence_needs_the_error_to_stay_small():
+    seconds = np.arange(100) / 10
+    error = np.ones(100)
+    error[10:20] = 0  # passes through
+    assert metrics.convergence_time(seconds, error) is None
+    error[50:] = 0
+    error[60] = np.nan  # a lost reference does not interrupt it
+    assert metrics.convergence_time(seconds, error) == 5.0

@@ -1,0 +1,68 @@
+"""`vector-observer evaluate`: score recordings against a reference."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from vector_observer.cli import alignment_options, options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", metavar="INPUT", nargs="+", help="a recording, or a folder")
+    parser.add_argument(
+        "--compare",
+        metavar="FILTER,...",
+        type=_names,
+        default=(),
+        help="also score any of vqf, fusion, madgwick, mahony, triad (needs the 'peers' extra)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the tables")
+    parser.add_argument("--report", metavar="OUT.html", type=Path, help="write a page with plots")
+    parser.add_argument(
+        "--jobs", metavar="N", type=_count, help="files at a time (default: one for each core)"
+    )
+    alignment_options.add_alignment_options(parser)
+    options.add_parameter_options(parser)
+    options.add_read_options(parser, reference=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    from vector_observer.evaluation import charts, many, peers, printout, report
+    from vector_observer.logs.output import check_output
+    from vector_observer.logs.read import find_recordings
+
+    peers.check_peers(args.compare)
+    paths = list(dict.fromkeys(find_recordings(args.inputs)))
+    inputs = [*paths, *args.params, args.mag_file]
+    if args.report:
+        check_output(args.report, inputs)
+    job = many.Job(
+        options.read_options_from(args),
+        options.parameters_from(args),
+        alignment_options.alignment_from(args),
+        args.compare,
+        plot_values=charts.VALUES_PER_PAGE // len(paths) if args.report else 0,
+    )
+    assessments, failures = many.assess_files(paths, job, args.jobs)
+    if args.json:
+        print(printout.as_json(assessments, failures), flush=True)
+    elif assessments:
+        print(printout.as_text(assessments), flush=True)
+    for name, message in failures:
+        print(printout.printable(f"vector-observer: error: {name}: {message}"), file=sys.stderr)
+    if args.report and assessments:
+        report.write_report(args.report, assessments, failures)
+        print(f"wrote {args.report}", file=sys.stderr)
+    return 1 if failures else 0
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name.strip().lower() for name in text.split(",")))
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above 0")
+    return int(text)

@@ -1,0 +1,32 @@
+"""The parameters that turn the output's world, and what they mean for a score in ENU."""
+
+from __future__ import annotations
+
+import math
+
+from vector_observer.core.parameters import Parameters
+from vector_observer.core.samples import Floats
+from vector_observer.evaluation import quaternions
+
+
+def for_scoring(parameters: Parameters) -> tuple[Parameters, tuple[str, ...]]:
+    """The same filter with its output in ENU, as references are, and what the user must know.
+
+    `declination` and `yaw_offset` stay: they are how an estimate meets a reference whose north
+    is not the magnetic one.
+    """
+    notes = []
+    if parameters.world_frame != "enu":
+        notes.append(f"world_frame is {parameters.world_frame}, but results are given in ENU")
+    turn = parameters.yaw_offset - parameters.declination
+    if turn:
+        notes.append(
+            f"declination and yaw_offset turn every filter's heading by {math.degrees(turn):+.2f}°"
+            ": the reference must use the same north, or use --align-heading"
+        )
+    return parameters.replace(world_frame="enu"), tuple(notes)
+
+
+def north_offset(parameters: Parameters) -> Floats:
+    """The rotation from magnetic ENU to the output's ENU."""
+    return quaternions.from_euler(0.0, 0.0, parameters.yaw_offset - parameters.declination)

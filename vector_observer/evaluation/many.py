@@ -1,0 +1,103 @@
+"""Assess files in parallel, so that no file's failure costs another its result."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from pathlib import Path
+
+from vector_observer.core.parameters import Parameters
+from vector_observer.errors import InputError, MissingExtraError, require
+from vector_observer.evaluation.alignment import Alignment
+from vector_observer.evaluation.assessment import Assessment, Failure, assess
+from vector_observer.logs.options import ReadOptions
+from vector_observer.logs.read import read
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to do with each file."""
+
+    read_options: ReadOptions
+    parameters: Parameters
+    alignment: Alignment
+    peers: Sequence[str] = ()
+    plot_values: int = 0
+
+    def assess(self, path: Path) -> Assessment:
+        recording = read(path, self.read_options)
+        return assess(
+            str(path),
+            recording,
+            self.parameters,
+            alignment=self.alignment,
+            peers=self.peers,
+            plot_values=self.plot_values,
+        )
+
+    def attempt(self, path: Path) -> Assessment | Failure:
+        try:
+            return self.assess(path)
+        except (InputError, MissingExtraError) as error:
+            return Failure(str(path), str(error).removeprefix(f"{path}: "))
+        except OSError as error:
+            return Failure(str(path), error.strerror or str(error))
+        except ModuleNotFoundError:
+            raise  # the command names the extra
+        except Exception as error:
+            return Failure(str(path), f"unexpected {type(error).__name__}: {error}")
+
+
+def assess_files(
+    paths: Sequence[Path], job: Job, processes: int | None = None
+) -> tuple[list[Assessment], list[Failure]]:
+    """In the order given. The error of a lone file is raised, as there is nothing to go on to."""
+    if len(paths) == 1:
+        return [job.assess(paths[0])], []
+    processes = min(processes or _usable_cores(), len(paths))
+    progress = require("tqdm", "tools").tqdm
+    finished = _in_processes(paths, job, processes)
+    done = dict(progress(finished, total=len(paths), unit="file", leave=False, disable=None))
+    results = [done[path] for path in paths]
+    return (
+        [result for result in results if isinstance(result, Assessment)],
+        [result for result in results if isinstance(result, Failure)],
+    )
+
+
+def _in_processes(
+    paths: Sequence[Path], job: Job, processes: int
+) -> Iterator[tuple[Path, Assessment | Failure]]:
+    """A process that dies takes its pool along, so the files left are then tried one by one."""
+    pool = ProcessPoolExecutor(
+        processes,
+        multiprocessing.get_context("spawn"),
+        initializer=signal.signal,  # Ctrl-C ends the workers at once, and without a traceback
+        initargs=(signal.SIGINT, signal.SIG_DFL),
+    )
+    left = []
+    try:
+        futures = {pool.submit(job.attempt, path): path for path in paths}
+        for future in as_completed(futures):
+            try:
+                yield futures[future], future.result()
+            except BrokenProcessPool:
+                left.append(futures[future])
+    finally:
+        pool.shutdown(cancel_futures=True)
+    for path in left:
+        if len(paths) == 1:
+            yield path, Failure(str(path), "its process died: out of memory, or a corrupt file")
+        else:
+            yield from _in_processes([path], job, 1)
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,30 @@
+"""How far the measured vectors lie from the estimate: what can be checked with no reference."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vector_observer.core.parameters import Parameters
+from vector_observer.core.samples import Floats
+from vector_observer.evaluation import quaternions
+from vector_observer.evaluation.frames import north_offset
+from vector_observer.evaluation.sensors import Readings
+
+
+def residuals(readings: Readings, attitude: Floats, parameters: Parameters) -> dict[str, Floats]:
+    """Degrees per row, NaN without a sample.
+
+    The accelerometer's is its angle from the estimated vertical, so it includes real acceleration.
+    The magnetometer's is the bearing of the field from the estimated magnetic north.
+    """
+    x, y, z = quaternions.rotate(attitude, readings.acc).T
+    found = {"accelerometer": np.degrees(np.arctan2(np.hypot(x, y), z))}
+    if readings.has_mag:
+        rows = np.isfinite(readings.mag[:, 0])
+        field = quaternions.rotate(attitude[rows], readings.mag[rows])
+        east, north, _ = quaternions.rotate(
+            quaternions.conjugate(north_offset(parameters)), field
+        ).T
+        found["magnetometer"] = np.full(len(rows), np.nan)
+        found["magnetometer"][rows] = np.degrees(np.abs(np.arctan2(east, north)))
+    return found
