@@ -1,0 +1,20 @@
+"""Attitude and gyro bias from an IMU and a magnetometer, with a globally convergent observer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from vector_observer.core.batch import estimate
+    from vector_observer.core.estimator import Estimator
+    from vector_observer.core.observer import Observer
+    from vector_observer.core.parameters import Parameters
+
+__all__ = ["Estimator", "Observer", "Parameters", "estimate"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `vector-observer --help` does not wait for NumPy."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = "batch" if name == "estimate" else name.lower()
+    return getattr(import_module(f"{__name__}.core.{module}"), name)

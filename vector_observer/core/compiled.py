@@ -1,0 +1,47 @@
+"""Compiles the step with Numba. Importing this module imports Numba: the node never does."""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba.extending import register_jitable
+
+from vector_observer.core.loop import run_rows
+
+# Division by zero is guarded in the source, which also runs as plain Python; checks cost time.
+_OPTIONS = {"error_model": "numpy", "forceinline": True}
+
+
+def _called_by(function: FunctionType, found: dict[FunctionType, None]) -> dict[FunctionType, None]:
+    """`function` and every function of this package that it reaches."""
+    found[function] = None
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if isinstance(value, FunctionType) and value not in found:
+            _called_by(value, found)
+    return found
+
+
+@functools.cache
+def compiled_rows() -> Callable[..., Any]:
+    """`loop.run_rows` as machine code, from Numba's cache where there is one."""
+    functions = _called_by(run_rows, {})  # type: ignore[arg-type]
+    for function in functions:
+        register_jitable(**_OPTIONS)(function)
+    modules = sorted({inspect.getmodule(function) for function in functions}, key=str)
+    source = "".join(inspect.getsource(module) for module in modules if module)
+    version = hashlib.sha256(source.encode()).hexdigest()
+
+    def rows(t: Any, belief: Any, output: Any, c: Any, rows: Any, out: Any, row: int) -> Any:
+        # Numba's cache watches this file alone, but its key includes the closure's values.
+        _ = version
+        return run_rows(t, belief, output, c, rows, out, row)
+
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(rows)
+    except RuntimeError:  # no folder can be written to
+        return numba.njit(nogil=True, error_model="numpy")(rows)

@@ -1,0 +1,134 @@
+"""The estimator for a live stream: one stamped sample at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from vector_observer.core import events, step
+from vector_observer.core.clock import STAMP_LIMIT
+from vector_observer.core.coefficients import derive
+from vector_observer.core.health import Health, Tally
+from vector_observer.core.parameters import Parameters
+from vector_observer.core.rotation import Quaternion
+from vector_observer.core.samples import NO_STAMP
+from vector_observer.core.screening import NO_MAGNETOMETER, screen_mag
+from vector_observer.core.vector import Vector
+
+
+class Estimator:
+    """Attitude and gyro bias from an IMU and, if there is one, a magnetometer.
+
+    Stamps are integer nanoseconds. No value or stamp raises an error or spoils the estimate:
+    what cannot be used is skipped, and `health()` says why.
+    """
+
+    def __init__(self, parameters: Parameters | None = None) -> None:
+        self._parameters = parameters or Parameters()
+        self._coefficients = derive(self._parameters)
+        self._tally = Tally()
+        self._tracker, self._belief, self._output = step.start(self._coefficients)
+
+    def update_mag(self, stamp_ns: int, mag: Iterable[float]) -> None:
+        """Hold a magnetometer sample, in any unit, for the next IMU sample to use."""
+        x, y, z = mag
+        stamp = int(stamp_ns) if -STAMP_LIMIT <= stamp_ns <= STAMP_LIMIT else 0
+        field = (float(x), float(y), float(z))
+        sensor, found = screen_mag(self._tracker.mag, stamp, field, self._coefficients)
+        self._tracker = step.with_mag(self._tracker, sensor)
+        self._tally.mag_samples += 1
+        if found:
+            self._tally.record(found, self._belief)
+
+    def update_imu(
+        self,
+        stamp_ns: int,
+        gyr: Iterable[float],
+        acc: Iterable[float],
+        arrival_ns: int | None = None,
+    ) -> bool:
+        """Advance to an IMU sample, in rad/s and m/s². False if it was skipped.
+
+        `arrival_ns`, on any clock, stands in when the stamps are zero or never change.
+        """
+        gx, gy, gz = gyr
+        ax, ay, az = acc
+        tracker, found, due = step.track(
+            self._tracker,
+            self._belief,
+            int(stamp_ns) if -STAMP_LIMIT <= stamp_ns <= STAMP_LIMIT else NO_STAMP,
+            NO_STAMP if arrival_ns is None else arrival_ns,
+            (float(gx), float(gy), float(gz)),
+            (float(ax), float(ay), float(az)),
+            self._coefficients,
+        )
+        if due:
+            tracker, self._belief, self._output, more = step.settle(
+                tracker, self._belief, self._output, self._coefficients
+            )
+            found |= more
+        self._tracker = tracker
+        self._tally.imu_samples += 1
+        if found:
+            self._tally.record(found, self._belief)
+        return not found & events.SKIPPED
+
+    def reset(self) -> None:
+        """Forget the estimate and the findings, and start from the next valid sample."""
+        frames, self._tally = self._tally.frames, Tally()
+        self._tally.frames = frames
+        self._tracker, self._belief, self._output = step.start(self._coefficients)
+
+    def set_frames(self, imu_frame: str, mag_frame: str) -> None:
+        """Name the sensors' frames, so that `health()` can say when they differ."""
+        self._tally.frames = (imu_frame, mag_frame)
+
+    def health(self) -> Health:
+        return self._tally.health(self._tracker, self._belief, self._output, self._parameters)
+
+    @property
+    def parameters(self) -> Parameters:
+        """Assign to it to change gains while running; the estimate is kept."""
+        return self._parameters
+
+    @parameters.setter
+    def parameters(self, parameters: Parameters) -> None:
+        old, new = self._coefficients, derive(parameters)
+        self._parameters, self._coefficients = parameters, new
+        if (old.mag_bias, old.mag_matrix) != (new.mag_bias, new.mag_matrix):
+            # What was learnt of the old field does not hold for the new: take it as a new sensor.
+            carry = self._tracker.carry._replace(used=0)
+            self._tracker = self._tracker._replace(mag=NO_MAGNETOMETER, carry=carry)
+            unit = self._belief.compass.unit * (1.0 + 1e-9)
+            self._belief = self._belief._replace(compass=self._belief.compass._replace(unit=unit))
+        if self.ready:
+            level = self._tracker.window.attitude
+            self._output = step.read_out(self._belief, level, self.quaternion, new)
+
+    @property
+    def ready(self) -> bool:
+        """Whether a valid IMU sample has been seen."""
+        return self._tracker.ready
+
+    @property
+    def quaternion(self) -> Quaternion:
+        """The attitude, w x y z, from the sensor to `world_frame`."""
+        return step.attitude(self._tracker, self._output)
+
+    @property
+    def bias(self) -> Vector:
+        """The gyro's bias in rad/s."""
+        return self._belief.b_hat
+
+    @property
+    def tilt_stddev(self) -> float:
+        """The uncertainty about each horizontal axis, in rad."""
+        return self._output.tilt_stddev
+
+    @property
+    def heading_stddev(self) -> float:
+        """The uncertainty about the vertical, in rad."""
+        return self._output.heading_stddev
+
+    @property
+    def at_rest(self) -> bool:
+        return self._belief.rest.still

@@ -1,0 +1,44 @@
+"""The paper's pull on β̂, with a Kalman filter's gain in place of the constant.
+
+The gain settles at k_β for a quiet body. It starts as a running mean, and rises after the
+magnetometer was absent or rejected. β̂ also turns with each correction of α̂ (see
+`correction.py`), or the field's dip would magnify tilt drift into heading.
+"""
+
+import math
+
+from vector_observer.core.coefficients import Coefficients
+from vector_observer.core.heading import Heading, horizontal_square
+from vector_observer.core.least_squares import Fit, observe
+from vector_observer.core.tilt import GYRO_NOISE, Tilt
+from vector_observer.core.vector import add_scaled, blend, scale
+from vector_observer.core.window import Field
+
+_TILT_TIME = 0.4  # s, for which an error of the tilt spoils the field alike
+_CORRELATION = 15.0  # field errors last, so they tell this much less about the bias
+
+
+def filter_heading(
+    heading: Heading, field: Field, weight: float, tilt: Tilt, bias: Fit, c: Coefficients
+) -> tuple[Heading, Fit]:
+    (x, y, z), measured = heading.beta_hat, field.beta_m
+    inverse = 1.0 / horizontal_square(heading.beta_hat)
+    sine = (x * measured[1] - y * measured[0]) * math.sqrt(inverse / horizontal_square(measured))
+
+    quiet = GYRO_NOISE / (c.k_beta.values[0] + 1e-12)
+    tilted = _TILT_TIME * tilt.variance * z * z
+    noise = (quiet * quiet / weight + tilted) * inverse / min(field.interval, 1.0)
+    spread = heading.variance + noise
+
+    # A tilt about north turns the field's vertical part sideways, which looks like heading.
+    about_north = add_scaled(scale(tilt.drift_x, y), tilt.drift_y, -x)
+    regressor = add_scaled(heading.drift, about_north, -z * inverse)
+    bias = observe(bias, regressor, sine, _CORRELATION * spread)
+
+    gain = heading.variance / spread
+    pulled = Heading(
+        blend(heading.beta_hat, measured, gain),
+        gain * noise,
+        add_scaled(heading.drift, regressor, -gain),
+    )
+    return pulled, bias

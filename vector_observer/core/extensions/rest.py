@@ -1,0 +1,176 @@
+"""Rest: a steady gyro while both vectors stand still in body axes.
+
+The gyro's reading alone cannot tell a slow turn from a bias, nor a large bias from a turn. The
+vectors can: a line fitted to each over time gives the true rate, with its own error bar.
+"""
+
+import math
+from typing import NamedTuple
+
+from vector_observer.core.coefficients import Coefficients
+from vector_observer.core.least_squares import Fit, observe, variance_along
+from vector_observer.core.vector import (
+    ZERO,
+    Vector,
+    add_diagonal,
+    add_scaled,
+    blend,
+    cross,
+    dot,
+    norm,
+    scale,
+    square,
+    subtract,
+)
+from vector_observer.core.window import Field, Motion
+
+_SEGMENT = 1.5  # s of steady readings for each verdict
+_LONGEST_TREND = 30.0  # s
+_GYRO_STEADY = 0.035  # rad/s from the mean
+_ACCEL_STEADY = 0.05  # g from the mean
+_NEGLIGIBLE = 0.003  # rad/s that may be called bias without proof
+_CREEP = 0.01  # rad/s of tilting that still counts as level
+_MEAN_ERROR = 3e-4  # rad/s, of the gyro's mean over a quiet segment
+_DOUBT_GROWTH = 5e-4  # rad/s per steady second that may be bias, without a magnetometer
+
+
+class Trend(NamedTuple):
+    """A least-squares line through a vector's samples."""
+
+    samples: float
+    time: float  # mean
+    value: Vector  # mean
+    time_scatter: float
+    joint_scatter: Vector
+    value_scatter: float
+
+
+class Rest(NamedTuple):
+    time: float  # s since the trends began
+    segment: float  # s since the last verdict
+    omega_m: Vector  # the segment's mean
+    scatter: float  # (rad/s)² about it
+    alpha: Trend
+    beta: Trend
+    level: bool  # the last verdict: the accelerometer shows gravity
+    still: bool  # the last verdict: the gyro shows its bias
+
+
+_NO_TREND = Trend(0.0, 0.0, ZERO, 0.0, ZERO, 0.0)
+MOVING = Rest(0.0, 0.0, ZERO, 0.0, _NO_TREND, _NO_TREND, False, False)
+
+
+def has_verdict(rest: Rest) -> bool:
+    """Whether `level` and `still` were decided in this window."""
+    return rest.segment >= _SEGMENT
+
+
+def watch_rest(
+    rest: Rest, motion: Motion, field: Field, has_field: bool, bias: Fit, c: Coefficients
+) -> Rest:
+    surprise = subtract(motion.omega_m, rest.omega_m)
+    jolt = square(subtract(motion.alpha_body, rest.alpha.value))
+    if square(surprise) > _GYRO_STEADY * _GYRO_STEADY or jolt > _ACCEL_STEADY * _ACCEL_STEADY:
+        first = Trend(1.0, 0.0, motion.alpha_body, 0.0, ZERO, 0.0)
+        return Rest(0.0, 0.0, motion.omega_m, 0.0, first, _NO_TREND, False, False)
+
+    time, segment, alpha, beta = rest.time, rest.segment, rest.alpha, rest.beta
+    if has_verdict(rest):
+        segment = 0.0
+        if time > _LONGEST_TREND or not rest.level:
+            time, alpha, beta = 0.0, _NO_TREND, _NO_TREND
+    time += motion.time
+    segment += motion.time
+    share = motion.time / segment
+    omega_m = blend(rest.omega_m, motion.omega_m, share)
+    scatter = (1.0 - share) * (rest.scatter + share * square(surprise))
+    alpha = _extend(alpha, time, motion.alpha_body)
+    if has_field:
+        beta = _extend(beta, time, field.beta_body)
+    rest = Rest(time, segment, omega_m, scatter, alpha, beta, rest.level, rest.still)
+    if not has_verdict(rest):
+        return rest
+
+    b_hat = subtract(motion.omega_m, motion.omega)
+    level, still = _judge(rest, subtract(omega_m, b_hat), bias, c)
+    return Rest(time, segment, omega_m, scatter, alpha, beta, level, still)
+
+
+def _extend(trend: Trend, time: float, value: Vector) -> Trend:
+    samples = trend.samples + 1.0
+    share = 1.0 / samples
+    later, away = time - trend.time, subtract(value, trend.value)
+    kept = 1.0 - share
+    return Trend(
+        samples,
+        trend.time + share * later,
+        add_scaled(trend.value, away, share),
+        trend.time_scatter + kept * later * later,
+        add_scaled(trend.joint_scatter, away, kept * later),
+        trend.value_scatter + kept * square(away),
+    )
+
+
+def _slope(trend: Trend) -> tuple[Vector, float]:
+    """The line's slope, and the variance of each of its components."""
+    inverse = 1.0 / (trend.time_scatter + 1e-12)
+    unexplained = abs(trend.value_scatter - square(trend.joint_scatter) * inverse)
+    noise = unexplained / (3.0 * max(trend.samples - 2.0, 0.1))
+    return scale(trend.joint_scatter, inverse), noise * inverse
+
+
+def _judge(rest: Rest, apparent: Vector, bias: Fit, c: Coefficients) -> tuple[bool, bool]:
+    """`level` and `still`, given the rate that the gyro and the present bias claim."""
+    slope, variance = _slope(rest.alpha)
+    tilting = norm(slope) - 4.0 * math.sqrt(variance)
+    if tilting > _CREEP:
+        return False, False
+    up = scale(rest.alpha.value, 1.0 / (norm(rest.alpha.value) + 1e-12))
+    claimed = dot(apparent, up)
+
+    if rest.beta.samples >= 3.0:
+        east = cross(rest.beta.value, up)
+        inverse = 1.0 / (square(east) + 1e-12)
+        field_slope, field_variance = _slope(rest.beta)
+        seen = dot(field_slope, east) * inverse
+        error = math.sqrt(field_variance * inverse) + 0.1 * _NEGLIGIBLE
+        proven = abs(claimed - seen) > 4.0 * error and abs(claimed) > 2.0 * abs(seen)
+        no_turn = abs(seen) < 3.0 * error and (proven or abs(claimed) < _NEGLIGIBLE)
+    else:
+        doubt = 3.0 * math.sqrt(variance_along(bias.covariance, up)) + _DOUBT_GROWTH * rest.time
+        no_turn = abs(claimed) < min(doubt + _NEGLIGIBLE, c.rest_max_rate)
+
+    # In a banked turn the accelerometer is steady too, but it does not show gravity.
+    level = no_turn or abs(claimed) < _GYRO_STEADY or square(cross(apparent, up)) < _CREEP * _CREEP
+    return level, no_turn and tilting < 0.1 * _NEGLIGIBLE
+
+
+def resting_alpha(rest: Rest) -> Vector:
+    """The accelerometer's line at the present, in body axes."""
+    slope, _ = _slope(rest.alpha)
+    return add_scaled(rest.alpha.value, slope, 0.0 if rest.still else rest.time - rest.alpha.time)
+
+
+def learn_bias(rest: Rest, b_hat: Vector, bias: Fit) -> Fit:
+    """Take the gyro's mean as a measurement of the bias."""
+    error = subtract(rest.omega_m, b_hat)
+    variance = _MEAN_ERROR * _MEAN_ERROR + rest.scatter
+    if square(error) > 9.0 * variance + variance_along(bias.covariance, (3.0, 3.0, 3.0)):
+        bias = Fit(bias.step, add_diagonal(bias.covariance, 100.0 * square(error)))
+    bias = observe(bias, (1.0, 0.0, 0.0), error[0], variance)
+    bias = observe(bias, (0.0, 1.0, 0.0), error[1], variance)
+    return observe(bias, (0.0, 0.0, 1.0), error[2], variance)
+
+
+def is_pushed(alpha: Vector, last_alpha: Vector, alpha_hat: Vector) -> bool:
+    """Whether a steady reading is the last rest's plus a horizontal acceleration (body axes).
+
+    A push leaves the vertical part as it was, where a tilt would shorten it.
+    """
+    change = subtract(alpha, last_alpha)
+    size = square(change)
+    return (
+        size > _ACCEL_STEADY * _ACCEL_STEADY
+        and abs(dot(change, last_alpha)) < 0.25 * size
+        and square(subtract(alpha_hat, last_alpha)) < 0.5 * size
+    )

@@ -1,0 +1,86 @@
+"""Second-order α̂, with gains that follow the motion.
+
+α_m − α̂ is integrated to a velocity, and α̂ is pulled by that: accelerations that come and go
+cancel before they tilt anything. The two gains are those of a Kalman filter whose only
+measurement is that the velocity stays bounded. For a quiet body they settle at √2·k_α and k_α²;
+they rise at the start and in fast turns, and fall under sustained acceleration.
+"""
+
+from typing import NamedTuple
+
+from vector_observer.core.coefficients import GRAVITY, Coefficients
+from vector_observer.core.least_squares import Fit, observe
+from vector_observer.core.tilt import GYRO_NOISE, Tilt
+from vector_observer.core.vector import ZERO, Vector, add_scaled, blend, scale, subtract
+from vector_observer.core.window import Motion
+
+ACCEL_AGE = 0.002  # s; a sample is a mean over the time just before its stamp
+
+_SMOOTHING = 0.4  # s; briefer accelerations are vibration
+_RISE, _FALL = 0.45, 8.0  # s, for the activity
+_CORRELATION = 3.0  # the velocity is far from white, so it tells this much less about the bias
+
+
+class Velocity(NamedTuple):
+    value: Vector  # g·s, level frame
+    variance: float
+    covariance: float  # with the tilt
+    drift_x: Vector  # s²; the error of its x per error of the bias
+    drift_y: Vector
+    acceleration: Vector  # g, smoothed
+    activity: float  # g², the recent square of its horizontal part
+
+
+START_VELOCITY = Velocity(ZERO, 0.1**2, 0.0, ZERO, ZERO, ZERO, 1e-3)
+RESTING_VELOCITY = Velocity(ZERO, 0.0, 0.0, ZERO, ZERO, ZERO, 0.0)
+
+
+def filter_tilt(
+    tilt: Tilt, v: Velocity, motion: Motion, bias: Fit, c: Coefficients
+) -> tuple[Tilt, Velocity, Fit]:
+    time = motion.time
+    residual = subtract(motion.alpha_m, tilt.alpha_hat)
+    acceleration = blend(v.acceleration, residual, time / (time + _SMOOTHING))
+    level = acceleration[0] * acceleration[0] + acceleration[1] * acceleration[1]
+    lag = _RISE if level > v.activity else _FALL
+    activity = v.activity + (level - v.activity) * time / (time + lag)
+
+    value = add_scaled(v.value, residual, time)
+    drift_x = add_scaled(v.drift_x, tilt.drift_x, time)
+    drift_y = add_scaled(v.drift_y, tilt.drift_y, time)
+    covariance = v.covariance + time * tilt.variance
+    variance = v.variance + time * (v.covariance + covariance)
+
+    spread = variance + _velocity_noise(activity, c) / time
+    bias = observe(bias, drift_x, value[0], _CORRELATION * spread)
+    bias = observe(bias, drift_y, value[1], _CORRELATION * spread)
+    gain, kept = covariance / spread, 1.0 - variance / spread
+    pulled = Tilt(
+        add_scaled(tilt.alpha_hat, value, gain),
+        abs(tilt.variance - gain * covariance),
+        add_scaled(tilt.drift_x, drift_x, -gain),
+        add_scaled(tilt.drift_y, drift_y, -gain),
+    )
+    damped = Velocity(
+        scale(value, kept),
+        variance * kept,
+        covariance * kept,
+        scale(drift_x, kept),
+        scale(drift_y, kept),
+        acceleration,
+        activity,
+    )
+    return pulled, damped, bias
+
+
+def _velocity_noise(activity: float, c: Coefficients) -> float:
+    """The spectral density that gives the bandwidth k_α to a quiet body."""
+    quiet = GYRO_NOISE / (c.k_alpha.values[0] * c.k_alpha.values[0] + 1e-12)
+    sensitivity = GRAVITY / c.acceleration_tolerance
+    return quiet * quiet * (1.0 + activity * sensitivity * sensitivity) + 1e-12
+
+
+def with_value(v: Velocity, value: Vector) -> Velocity:
+    return Velocity(
+        value, v.variance, v.covariance, v.drift_x, v.drift_y, v.acceleration, v.activity
+    )

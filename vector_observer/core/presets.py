@@ -1,0 +1,31 @@
+"""What each preset changes from the table's defaults. The files in config/ say why."""
+
+from vector_observer.core.table import Value
+
+EXTENSIONS = (
+    "second_order",
+    "adaptive_heading",
+    "rest_detection",
+    "mag_rejection",
+    "hard_iron",
+    "mag_latency",
+    "recovery",
+)
+
+NO_EXTENSIONS: dict[str, Value] = {**dict.fromkeys(EXTENSIONS, False), "correction_period": 0.0}
+
+PRESETS: dict[str, dict[str, Value]] = {
+    "paper": {"k_alpha": 10.0, "k_beta": 10.0, "l_alpha": 0.15, "l_beta": 0.15, **NO_EXTENSIONS},
+    "plain": {"k_alpha": 0.2, "k_beta": 0.1, "l_alpha": 0.001, "l_beta": 0.002, **NO_EXTENSIONS},
+    "default": {},
+    "uav": {
+        "k_alpha": 0.15,
+        "k_beta": 0.04,
+        "gyro_scale_error": 0.0005,
+        "acceleration_tolerance": 0.3,
+        "turn_bias_drift": 0.0005,
+        "mag_tolerance": 0.15,
+        "hard_iron_stddev": 0.1,
+        "recovery_angle": 0.35,
+    },
+}
