@@ -49,7 +49,7 @@ def parameters_from(args: argparse.Namespace) -> Parameters:
 
 
 def add_read_options(parser: argparse.ArgumentParser, reference: bool = False) -> None:
-    bags = parser.add_argument_group("reading bags (topics are found by type unless given)")
+    bags = parser.add_argument_group("reading bags and autopilot logs (found unless given)")
     bags.add_argument("--imu-topic", metavar="TOPIC", help="an Imu, or a message that holds one")
     bags.add_argument("--gyro-topic", metavar="TOPIC", help="the gyro, if on a topic of its own")
     bags.add_argument("--accel-topic", metavar="TOPIC", help="the accelerometer, likewise")
@@ -59,7 +59,7 @@ def add_read_options(parser: argparse.ArgumentParser, reference: bool = False) -
             "--reference",
             metavar="TOPIC|PARENT:CHILD",
             help="the attitude to score against: an Imu, PoseStamped, Odometry or "
-            "TransformStamped topic, or two TF frames (default: the IMU's own orientation)",
+            "TransformStamped topic, or two TF frames (default: the file's own)",
         )
     _add_csv_options(parser)
 

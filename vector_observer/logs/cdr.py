@@ -27,6 +27,9 @@ IMU_DOUBLES = 37
 MAGNETIC_FIELD = slice(0, 3)
 MAGNETIC_FIELD_DOUBLES = 12
 
+DEFAULT_FRAME = "imu_link"
+"""REP 145's name, for an IMU whose messages name no frame."""
+
 Decoded = tuple[int, str, tuple[float, ...]]
 """The stamp in ns, the frame id, and the doubles in the order of the message definition."""
 

@@ -1,10 +1,53 @@
 """Tell a recording's format from its content."""
 
+from __future__ import annotations
+
+from enum import Enum
 from pathlib import Path
 
+from vector_observer.errors import InputError
+from vector_observer.logs import broad, csv_text, dataflash, ulog
+from vector_observer.logs.bags import compression, folder, mcap, sqlite
 
-def detect(path: Path) -> str:
-    """The name of the module that reads `path`."""
+_HEAD_SIZE = 4096
+_BAG_MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG", b"#ROSRECORD", compression.ZSTD_MAGIC)
+_ARCHIVE_MAGICS = (b"PK\x03\x04", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf")
+
+
+class Format(Enum):
+    BAG = "a bag"
+    ULOG = "a ULog"
+    DATAFLASH = "a DataFlash log"
+    BROAD = "a BROAD file"
+    CSV = "CSV"
+
+
+def detect(path: Path) -> Format:
+    """The format of a file or a bag's folder; an InputError if it is none that can be read."""
+    if path.is_dir() or (path.name == folder.METADATA and path.is_file()):
+        return Format.BAG
+    if not path.is_file():
+        raise InputError(
+            "it is a device or a pipe, not a file" if path.exists() else "no such file"
+        )
     with path.open("rb") as file:
-        head = file.read(8)
-    return "broad" if head.startswith((b"MATLAB", b"\x89HDF")) else "csv_reader"
+        head = file.read(_HEAD_SIZE)
+    if not head:
+        raise InputError("the file is empty")
+    for magics, found in (
+        (_BAG_MAGICS, Format.BAG),
+        (ulog.MAGIC, Format.ULOG),
+        (dataflash.MAGICS, Format.DATAFLASH),
+        (broad.MAGICS, Format.BROAD),
+    ):
+        if head.startswith(magics):
+            return found
+    if head.startswith(b"version https://git-lfs"):
+        raise InputError("it is a Git LFS pointer, not the recording: run 'git lfs pull'")
+    if head.startswith(_ARCHIVE_MAGICS):
+        raise InputError("it is an archive or a workbook: unpack it, or save the sheet as CSV")
+    if csv_text.is_text(head):
+        return Format.CSV
+    raise InputError(
+        "it is not a ROS bag, a ULog, a DataFlash log, a BROAD file or CSV, or its start is corrupt"
+    )

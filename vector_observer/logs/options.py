@@ -10,7 +10,8 @@ from pathlib import Path
 class ReadOptions:
     """Each option is found from the file when left at None."""
 
-    # Bags. A topic may go on into a nested field, as in "/driver/state.imu".
+    # A bag's topic may go on into a nested field, as in "/driver/state.imu". In an autopilot's log
+    # these name a message and its instance, as in "MAG[1]".
     imu_topic: str | None = None
     gyro_topic: str | None = None
     accel_topic: str | None = None

@@ -3,60 +3,118 @@
 from __future__ import annotations
 
 import dataclasses
-import importlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
-from vector_observer.core.samples import Samples
 from vector_observer.errors import InputError
-from vector_observer.logs import formats
+from vector_observer.logs import broad, csv_reader, dataflash, limits, ulog
+from vector_observer.logs.bags import reader as bag_reader
+from vector_observer.logs.bags.folder import METADATA, is_bag_folder
+from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
-from vector_observer.logs.recording import Recording, Reference
+from vector_observer.logs.recording import Recording, Reference, join_samples
 
 _NO_OPTIONS = ReadOptions()
+_TOPIC_OPTIONS = ("imu_topic", "gyro_topic", "accel_topic", "mag_topic", "reference")
+_READ_WHOLE = {Format.ULOG: ulog.read, Format.DATAFLASH: dataflash.read, Format.BROAD: broad.read}
+_SUFFIXES = (".bag", ".mcap", ".db3", ".ulg", ".bin", ".mat", ".hdf5")
 
 
 def read(
     path: str | Path, options: ReadOptions = _NO_OPTIONS, *, reference: bool = True
 ) -> Recording:
-    """A whole recording. `reference=False` saves the work of reading its reference."""
-    return join(list(read_chunks(path, options, reference=reference)))
+    """A whole recording. `reference=False` saves the work of looking for a bag's reference."""
+    chunks = list(read_chunks(path, options, reference=reference))
+    if len(chunks) == 1:
+        return chunks[0]
+    return dataclasses.replace(
+        chunks[-1],
+        samples=join_samples([chunk.samples for chunk in chunks]),
+        reference=_join_references([chunk.reference for chunk in chunks if chunk.reference]),
+        notes=tuple(dict.fromkeys(note for chunk in chunks for note in chunk.notes)),
+    )
 
 
 def read_chunks(
     path: str | Path, options: ReadOptions = _NO_OPTIONS, *, reference: bool = False
 ) -> Iterator[Recording]:
-    """A recording in pieces of bounded size. Notes may come with any piece, and may repeat."""
+    """A recording in one or more pieces. Notes may come with any piece, and may repeat."""
     path = Path(path)
-    reader = importlib.import_module(f"vector_observer.logs.{formats.detect(path)}")
-    yield from reader.read_chunks(path, options)
+    try:
+        kind = detect(path)
+        ignored = _ignored_options(kind, options)
+        for chunk in _chunks(kind, path, options, reference):
+            yield dataclasses.replace(chunk, notes=(*chunk.notes, *ignored))
+    except InputError as error:
+        if str(error).startswith((str(path), str(options.mag_file))):
+            raise
+        raise InputError(f"{path}: {error}") from error
 
 
 def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
-    """The paths given, with each folder replaced by the recordings in and below it."""
+    """The paths given, with each folder that is not a bag replaced by the recordings below it."""
     found: list[Path] = []
     for path in map(Path, paths):
-        found += sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]
-    if not found:
-        raise InputError("no recordings found")
+        inside = list(_recordings_in(path)) if path.is_dir() else [path]
+        if not inside:
+            raise InputError(f"{path}: no bag, ULog, DataFlash log, BROAD file or IMU CSV is in it")
+        found += inside
     return found
 
 
-def join(chunks: list[Recording]) -> Recording:
-    """The chunks of one recording as a whole."""
-    if len(chunks) == 1:
-        return chunks[0]
-    columns = [field.name for field in dataclasses.fields(Samples)]
-    samples = Samples(*(np.concatenate([getattr(c.samples, n) for c in chunks]) for n in columns))
-    references = [chunk.reference for chunk in chunks if chunk.reference is not None]
-    reference = None
-    if references:
-        reference = Reference(
-            references[0].name,
-            np.concatenate([part.stamp for part in references]),
-            np.concatenate([part.quaternion for part in references]),
-        )
-    notes = tuple(dict.fromkeys(note for chunk in chunks for note in chunk.notes))
-    return dataclasses.replace(chunks[-1], samples=samples, reference=reference, notes=notes)
+def _chunks(kind: Format, path: Path, options: ReadOptions, reference: bool) -> Iterator[Recording]:
+    if kind is Format.BAG:
+        yield from bag_reader.read_chunks(path, options, reference=reference)
+    elif kind is Format.CSV:
+        yield from csv_reader.read_chunks(path, options)
+    else:
+        limits.check_size("the file", path.stat().st_size, limits.LOADED_FILE)
+        yield _READ_WHOLE[kind](path, options)
+
+
+def _ignored_options(kind: Format, options: ReadOptions) -> list[str]:
+    given = {name for name, value in vars(options).items() if value}
+    if kind is Format.BROAD and given:
+        return [f"the reading options do not apply to {kind.value}, and were ignored"]
+    if kind is not Format.CSV and given.difference(_TOPIC_OPTIONS):
+        return [
+            f"the CSV options do not apply to {kind.value}, and were ignored; "
+            "for other units, set the parameters gyro_scale and accel_scale"
+        ]
+    return []
+
+
+def _join_references(parts: list[Reference]) -> Reference | None:
+    if not parts:
+        return None
+    stamp = np.concatenate([part.stamp for part in parts])
+    return Reference(parts[0].name, stamp, np.concatenate([part.quaternion for part in parts]))
+
+
+def _recordings_in(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    if folder.resolve() in above:  # a link that leads back up
+        return
+    is_bag = is_bag_folder(folder)
+    if is_bag:
+        yield folder
+    for path in [] if is_bag else sorted(folder.iterdir()):
+        if path.name.startswith(".") or path.name == METADATA:
+            continue
+        if path.is_dir():
+            yield from _recordings_in(path, above | {folder.resolve()})
+        elif _is_recording(path):
+            yield path
+
+
+def _is_recording(path: Path) -> bool:
+    """A file that is only named as a recording counts too, so that its failure is reported."""
+    if path.suffix.lower() in _SUFFIXES:
+        return True
+    try:
+        return detect(path) is not Format.CSV or csv_reader.is_recording(path)
+    except InputError:
+        return False
+    except OSError:
+        return path.suffix.lower() == ".csv"

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vector_observer.core.parameters import Parameters
 from vector_observer.core.samples import Floats, Samples, Stamps
 
 
@@ -30,3 +32,15 @@ class Recording:
     imu_frame: str = ""
     mag_frame: str = ""
     notes: tuple[str, ...] = ()  # what the reader chose, assumed or found wrong
+    mag_mounting: tuple[float, float, float] | None = None  # as the parameter, from static TF
+
+    def mounted(self, parameters: Parameters) -> Parameters:
+        """`parameters` with the file's own mounting of the magnetometer, unless they set one."""
+        if self.mag_mounting is None or any(parameters.mag_mounting):
+            return parameters
+        return parameters.replace(mag_mounting=self.mag_mounting)
+
+
+def join_samples(parts: Sequence[Samples]) -> Samples:
+    names = [field.name for field in fields(Samples)]
+    return Samples(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))

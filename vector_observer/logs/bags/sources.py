@@ -1,0 +1,213 @@
+"""The places in a bag that hold sensor data or an attitude, and the choice among them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from os.path import commonprefix
+
+from vector_observer.errors import InputError
+from vector_observer.logs.bags.bag import Bag
+from vector_observer.logs.bags.definitions import join, layout
+from vector_observer.logs.bags.storage import Topic
+from vector_observer.logs.options import ReadOptions
+
+IMU = "sensor_msgs/msg/Imu"
+MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"
+_VECTOR = "geometry_msgs/msg/Vector3Stamped"
+
+# For each quantity: the message types that hold it, and the field that it is in.
+GYRO = {
+    IMU: "angular_velocity",
+    _VECTOR: "vector",
+    "geometry_msgs/msg/TwistStamped": "twist.angular",
+}
+ACCEL = {
+    IMU: "linear_acceleration",
+    _VECTOR: "vector",
+    "geometry_msgs/msg/AccelStamped": "accel.linear",
+}
+MAG = {MAGNETIC_FIELD: "magnetic_field", _VECTOR: "vector"}
+ATTITUDE = {
+    IMU: "orientation",
+    "geometry_msgs/msg/PoseStamped": "pose.orientation",
+    "geometry_msgs/msg/PoseWithCovarianceStamped": "pose.pose.orientation",
+    "geometry_msgs/msg/QuaternionStamped": "quaternion",
+    "geometry_msgs/msg/TransformStamped": "transform.rotation",
+    "nav_msgs/msg/Odometry": "pose.pose.orientation",
+}
+
+_GYRO_NAME = re.compile(r"(?<![a-z])(gyr|angular_?(vel|rate))", re.IGNORECASE)
+_ACCEL_NAME = re.compile(r"(?<![a-z])acc(el|(?![a-z]))", re.IGNORECASE)
+_MAG_NAME = re.compile(r"(?<![a-z])(mag(?!nitude)|compass)", re.IGNORECASE)
+_DERIVED_NAME = re.compile(r"(?<![a-z])(bias|free|cmd|offset|setpoint)", re.IGNORECASE)
+_NESTS_A_SENSOR = re.compile(r"sensor_msgs(/|::)(msg(/|::))?(Imu|MagneticField)\b")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A message of a standard type: a whole topic, or a field of a driver's own message."""
+
+    topic: Topic
+    path: str
+    type: str
+
+    def __str__(self) -> str:
+        return join(self.topic.name, self.path)
+
+
+@dataclass(frozen=True)
+class Sensors:
+    gyro: Source
+    accel: Source
+    mag: Source | None
+
+    def __str__(self) -> str:
+        imu = f"gyro {self.gyro}, accel {self.accel}"
+        if self.gyro == self.accel:
+            imu = f"IMU {self.gyro}"
+        return f"{imu}, magnetometer {self.mag}" if self.mag else f"{imu}, no magnetometer"
+
+
+class Catalogue:
+    """Every source in a bag. Choices that are not obvious are noted on the bag."""
+
+    def __init__(self, bag: Bag) -> None:
+        self._bag = bag
+        self._all = [source for topic in bag.counts for source in _sources(topic)]
+
+    def of_type(self, types: dict[str, str]) -> list[Source]:
+        return [s for s in self._all if s.type in types and self._bag.counts[s.topic]]
+
+    def named(self, name: str, types: dict[str, str], option: str) -> Source:
+        """The source that the user asked for."""
+        name = "/" + name.lstrip("/")
+        matches = [s for s in self._all if name in (str(s), s.topic.name)]
+        fitting = [source for source in matches if source.type in types]
+        filled = [source for source in fitting if self._bag.counts[source.topic]]
+        if len(filled) == 1:
+            return filled[0]
+        if filled:
+            problem = f"{name} holds more than one"
+        elif fitting:
+            problem = f"{name} has no messages"
+        elif matches:
+            problem = f"{name} is a {matches[0].type}, not one of {_short_names(types)}"
+        else:
+            problem = f"the bag has no topic {name}"
+        choices = _list(filled or self.of_type(types)) or "nothing in this bag"
+        raise InputError(f"{problem}; {option} can be {choices}")
+
+    def sensors(self, options: ReadOptions) -> Sensors:
+        gyro, accel = self._inertial(options)
+        if options.mag_topic:
+            return Sensors(gyro, accel, self.named(options.mag_topic, MAG, "--mag-topic"))
+        return Sensors(gyro, accel, self._mag(gyro))
+
+    def _inertial(self, options: ReadOptions) -> tuple[Source, Source]:
+        imu = gyro = accel = None
+        if options.imu_topic:
+            imu = self.named(options.imu_topic, {IMU: ""}, "--imu-topic")
+        if options.gyro_topic:
+            gyro = self.named(options.gyro_topic, GYRO, "--gyro-topic")
+        if options.accel_topic:
+            accel = self.named(options.accel_topic, ACCEL, "--accel-topic")
+        gyros = [gyro] if gyro else self._called(GYRO, _GYRO_NAME, but_not=_ACCEL_NAME)
+        accels = [accel] if accel else self._called(ACCEL, _ACCEL_NAME, but_not=_GYRO_NAME)
+        imus = self.of_type({IMU: ""})
+        if gyros and accels:
+            imus = [source for source in imus if source not in gyros + accels]
+            if not imu and (gyro or accel or not imus):
+                gyro = self._choose(gyros, "gyro", "--gyro-topic", [_is_raw])
+                return gyro, self._choose(accels, "accel", "--accel-topic", [_near(gyro), _is_raw])
+        if not (imu or imus):
+            raise InputError(self._why_no_imu())
+        imu = imu or self._choose(imus, "IMU", "--imu-topic", [_is_conventional, _is_raw])
+        return gyro or imu, accel or imu
+
+    def _mag(self, imu: Source) -> Source | None:
+        mags = self.of_type({MAGNETIC_FIELD: ""}) or self._called(MAG, _MAG_NAME)
+        if mags:
+            preferences = [_near(imu), _is_conventional, _is_raw]
+            return self._choose(mags, "magnetometer", "--mag-topic", preferences)
+        if empty := [source for source in self._all if source.type == MAGNETIC_FIELD]:
+            self._bag.note(f"the magnetometer topic {_list(empty)} has no messages")
+        return None
+
+    def _called(
+        self, types: dict[str, str], name: re.Pattern[str], but_not: re.Pattern[str] = _DERIVED_NAME
+    ) -> list[Source]:
+        return [
+            source
+            for source in self.of_type(types)
+            if name.search(str(source))
+            and not (but_not.search(str(source)) or _DERIVED_NAME.search(str(source)))
+        ]
+
+    def _choose(
+        self,
+        sources: list[Source],
+        what: str,
+        option: str,
+        preferences: Sequence[Callable[[Source], int]],
+    ) -> Source:
+        best = sources
+        for score in preferences:
+            highest = max(map(score, best))
+            best = [source for source in best if score(source) == highest]
+        if len(best) > 1:
+            raise InputError(f"several {what} topics: {_list(sources)}; choose one with {option}")
+        if others := [source for source in sources if source != best[0]]:
+            self._bag.note(f"chose {best[0]} over {_list(others)}; {option} chooses another")
+        return best[0]
+
+    def _why_no_imu(self) -> str:
+        if empty := [source for source in self._all if source.type == IMU]:
+            return f"the IMU topic {_list(empty)} has no messages: was the driver running?"
+        if not any(self._bag.counts.values()):
+            return "the bag has no messages"
+        topics = _list([f"{topic.name} ({topic.type})" for topic in self._bag.counts])
+        return (
+            f"the bag has no sensor_msgs/Imu among {topics}; for a gyro and an accelerometer on "
+            "separate topics give --gyro-topic and --accel-topic. A driver's own message can be "
+            "read only if the bag holds its definition"
+        )
+
+
+def _sources(topic: Topic) -> list[Source]:
+    sources = [Source(topic, "", topic.type)]
+    if topic.type not in (IMU, MAGNETIC_FIELD) and _NESTS_A_SENSOR.search(topic.definition):
+        with suppress(InputError):  # A topic that cannot be decoded must not stop the others.
+            fields = layout(topic).below()
+            sources += [
+                Source(topic, p, f.type) for p, f in fields if f.type in (IMU, MAGNETIC_FIELD)
+            ]
+    return sources
+
+
+def _is_conventional(source: Source) -> int:
+    """Higher for the names of REP 145, and highest at the root."""
+    name = str(source)
+    endings = ("/data_raw", "/imu/data_raw", "/mag", "/imu/mag")
+    return sum(map(name.endswith, endings)) + (name in ("/imu/data_raw", "/imu/mag"))
+
+
+def _is_raw(source: Source) -> int:
+    return bool(re.search(r"(?<![a-z])raw(?![a-z])", str(source)))
+
+
+def _near(other: Source) -> Callable[[Source], int]:
+    """Higher for a source that shares more of its namespace with `other`."""
+    parts = re.split(r"[/.]", str(other))
+    return lambda source: len(commonprefix([parts, re.split(r"[/.]", str(source))]))
+
+
+def _short_names(types: dict[str, str]) -> str:
+    return ", ".join(name.rpartition("/")[2] for name in types)
+
+
+def _list(items: Sequence[object], most: int = 12) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more

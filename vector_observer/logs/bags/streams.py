@@ -1,0 +1,139 @@
+"""One source of a bag as a stream of stamped numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vector_observer.core.samples import Floats
+from vector_observer.errors import InputError
+from vector_observer.logs.bags.bag import Bag
+from vector_observer.logs.bags.decoder import Decoded
+from vector_observer.logs.bags.definitions import join, layout
+from vector_observer.logs.bags.sources import Source
+from vector_observer.logs.bags.storage import CorruptError, Integers
+
+_STAMP = ("header.stamp.sec", "header.stamp.nanosec")
+
+# Equal stamps are a burst while they are few or come at once, and a stuck clock otherwise.
+_BURST_MESSAGES = 8
+_BURST_NS = 500_000_000
+_LONGEST_BURST = 1000
+
+
+@dataclass(frozen=True)
+class Series:
+    """Messages of one source, in the order of the file."""
+
+    stamp: Integers  # ns
+    time: Integers  # bag time, ns
+    position: Integers  # in the file
+    restamped: NDArray[np.bool_]  # the header's stamp was useless, and `stamp` is bag time
+    values: Floats  # (N, fields)
+    names: NDArray[np.object_]  # (N, string fields)
+
+    def __len__(self) -> int:
+        return len(self.stamp)
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_] | Integers) -> Series:
+        return Series(*(column[rows] for column in vars(self).values()))
+
+    @staticmethod
+    def joined(parts: Iterable[Series]) -> Series:
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return Series(*map(np.concatenate, columns))
+
+
+def components(field: str, axes: str = "xyz") -> list[str]:
+    return [f"{field}.{axis}" for axis in axes]
+
+
+def stream(bag: Bag, source: Source, numbers: Sequence[str]) -> Iterator[Series]:
+    """The fields `numbers` of a source, with bag time in place of stamps that stand still."""
+    return restamp(bag, decode(bag, source, numbers), str(source))
+
+
+def restamp(bag: Bag, parts: Iterator[Series], name: str) -> Iterator[Series]:
+    for series in _restamp(parts):
+        if series.restamped.any():
+            bag.note(f"{name} has zero or constant stamps: used bag time instead")
+        yield series
+
+
+def frame_of(bag: Bag, source: Source, field: str = "header.frame_id") -> str:
+    """A frame id in the source's first message, without the slash that ROS 1 allowed."""
+    for series in decode(bag, source, (), [field]):
+        return str(series.names[0, 0]).lstrip("/")
+    return ""
+
+
+def decode(
+    bag: Bag, source: Source, numbers: Sequence[str], strings: Sequence[str] = ()
+) -> Iterator[Series]:
+    """The fields of a source, with its stamps as they are. No series is empty."""
+    topic, message = source.topic, layout(source.topic)
+    known = dict(message.below())
+    stamp, numbers, strings = (
+        [join(source.path, name) for name in names] for names in (_STAMP, numbers, strings)
+    )
+    paths = [*stamp, *numbers, *strings]
+    if missing := [path for path in paths if path not in known]:
+        raise InputError(f"the bag's definition of {topic.type} has no field {missing[0]}")
+    # A driver may stamp its own message and leave the header of the one inside empty.
+    outer = _STAMP if source.path and _STAMP[0] in known else ()
+    total = broken = 0
+    for batch in bag.messages(topic):
+        fields = Decoded(batch, message, topic.encoding, [*paths, *outer])
+        total += len(fields.whole)
+        broken += int((~fields.whole).sum())
+        rows = fields.rows(stamp[0])
+        if len(rows):
+            stamps = _stamps(fields, stamp)
+            if outer:
+                around = _stamps(fields, outer)[np.cumsum(fields.whole)[rows] - 1]
+                stamps = np.where(stamps == 0, around, stamps)
+            values = np.array([fields.numbers(path) for path in numbers], np.float64)
+            names = np.array([fields.strings(path) for path in strings], object)
+            columns = (table.reshape(-1, len(rows)).T for table in (values, names))
+            kept = np.zeros(len(rows), bool)
+            yield Series(stamps, batch.time[rows], batch.position[rows], kept, *columns)
+    if broken and broken == total:
+        raise CorruptError(f"no message on {topic.name} is a whole {topic.type} in plain encoding")
+    if broken:
+        bag.note(f"warning: left out {broken} corrupt of {total} messages on {topic.name}")
+
+
+def _stamps(fields: Decoded, paths: Sequence[str]) -> Integers:
+    seconds, nanoseconds = (fields.numbers(path).astype(np.int64) for path in paths)
+    return seconds * 1_000_000_000 + nanoseconds
+
+
+def _restamp(parts: Iterator[Series]) -> Iterator[Series]:
+    """Put bag time on runs of equal stamps, holding back the last run until it can be judged."""
+    held: Series | None = None
+    stuck_at: int | None = None
+    first = True
+    for part in parts:
+        series = Series.joined([held, part]) if held else part
+        starts = np.flatnonzero(np.append(True, series.stamp[1:] != series.stamp[:-1]))
+        lengths = np.diff(starts, append=len(series))
+        lasted = series.time[starts + lengths - 1] - series.time[starts]
+        stuck = (lengths > _BURST_MESSAGES) & (lasted > _BURST_NS) | (lengths > _LONGEST_BURST)
+        stuck[0] |= series.stamp[0] == stuck_at
+        stuck_at = int(series.stamp[-1]) if stuck[-1] else None
+        ready = len(series) if stuck[-1] else starts[-1]
+        held = series[ready:]
+        if ready:
+            first = False
+            yield _on_bag_time(series[:ready], np.repeat(stuck, lengths)[:ready])
+    if held:
+        never_moved = first and (len(held) > 1 or held.stamp[0] == 0)
+        yield _on_bag_time(held, np.full(len(held), never_moved))
+
+
+def _on_bag_time(series: Series, rows: NDArray[np.bool_]) -> Series:
+    stamp = np.where(rows, series.time, series.stamp)
+    return Series(stamp, series.time, series.position, rows, series.values, series.names)

@@ -1,0 +1,98 @@
+"""The rotation between two frames, from a bag's /tf and /tf_static."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from vector_observer.core import rotation
+from vector_observer.core.samples import Floats
+from vector_observer.errors import InputError
+from vector_observer.logs.bags.bag import Bag
+from vector_observer.logs.bags.sources import Source
+from vector_observer.logs.bags.streams import Series, components, decode, restamp
+from vector_observer.logs.pairing import nearest
+
+_TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+_ROTATION = components("transform.rotation", "wxyz")
+
+_Edge = tuple[str, str]  # parent, child
+
+
+def moving_rotation(bag: Bag, parent: str, child: str) -> Series:
+    """The attitude of `child` in `parent`, on the stamps of the busiest transform between them."""
+    static, moving = _edges(bag, static=True), _edges(bag, static=False)
+    route = _route([*moving, *static], parent, child)
+    if route is None:
+        known = ", ".join(f"{a}:{b}" for a, b in [*moving, *static][:20]) or "none"
+        raise InputError(f"no TF joins {parent} and {child}; the bag's transforms are: {known}")
+    links = {
+        e: Series.joined(restamp(bag, iter([moving[e]]), "TF")) for e, _ in route if e in moving
+    }
+    if not links:
+        raise InputError(f"the TF from {parent} to {child} is static, so it is not an attitude")
+    busiest = max(links.values(), key=len)
+    steps = []
+    for edge, forward in route:
+        if edge not in links:
+            steps.append((static[edge].values[-1:], forward))
+        elif links[edge] is busiest:
+            steps.append((busiest.values, forward))
+        else:
+            link = links[edge][np.argsort(links[edge].stamp, kind="stable")]
+            after = link.stamp.searchsorted(busiest.stamp)
+            steps.append((nearest(busiest.stamp, after, link.stamp, link.values), forward))
+    return Series(**{**vars(busiest), "values": _compose(steps)})
+
+
+def static_rotation(bag: Bag, parent: str, child: str) -> Floats | None:
+    """The quaternion from the axes of `child` to those of `parent`, if /tf_static joins them."""
+    static = _edges(bag, static=True)
+    route = _route(list(static), parent, child)
+    if not route:
+        return None
+    quaternion: Floats = _compose([(static[e].values[-1:], forward) for e, forward in route])[0]
+    norm = np.linalg.norm(quaternion)
+    return quaternion / norm if abs(norm - 1) < 0.1 else None
+
+
+def _edges(bag: Bag, *, static: bool) -> dict[_Edge, Series]:
+    parts: dict[_Edge, list[Series]] = defaultdict(list)
+    for series in _transforms(bag, static):
+        rows: dict[_Edge, list[int]] = defaultdict(list)
+        for row, (parent, child) in enumerate(series.names.tolist()):
+            rows[parent.lstrip("/"), child.lstrip("/")].append(row)
+        unnamed = Series(**{**vars(series), "names": series.names[:, :0]})
+        for edge, chosen in rows.items():
+            parts[edge].append(unnamed[np.array(chosen)])
+    return {edge: Series.joined(pieces) for edge, pieces in parts.items()}
+
+
+def _transforms(bag: Bag, static: bool) -> Iterator[Series]:
+    for topic in bag.counts:
+        if topic.type in _TF_TYPES and topic.name.endswith("tf_static") == static:
+            source = Source(topic, "transforms", "geometry_msgs/msg/TransformStamped")
+            yield from decode(bag, source, _ROTATION, ["header.frame_id", "child_frame_id"])
+
+
+def _route(edges: list[_Edge], start: str, goal: str) -> list[tuple[_Edge, bool]] | None:
+    """The shortest way between two frames: each edge, and whether it is walked parent first."""
+    routes: dict[str, list[tuple[_Edge, bool]]] = {start: []}
+    queue = [start]
+    for frame in queue:
+        for edge in edges:
+            for here, there, forward in ((*edge, True), (*edge[::-1], False)):
+                if here == frame and there not in routes:
+                    routes[there] = [*routes[frame], (edge, forward)]
+                    queue.append(there)
+    return routes.get(goal)
+
+
+def _compose(steps: list[tuple[Floats, bool]]) -> Floats:
+    product = (1.0, 0.0, 0.0, 0.0)
+    for quaternions, forward in steps:
+        w, x, y, z = quaternions.T
+        product = rotation.multiply(product, (w if forward else -w, x, y, z))
+    return np.column_stack(product)

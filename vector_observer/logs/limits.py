@@ -1,0 +1,24 @@
+"""The sizes past which an input is refused, before any time or memory is spent on it."""
+
+from __future__ import annotations
+
+from vector_observer.errors import InputError
+
+MIB = 1 << 20
+GIB = 1 << 30
+
+STREAMED_FILE = 1024 * GIB  # one file of a bag, which is read piece by piece
+LOADED_FILE = 4 * GIB  # ULog, DataFlash and BROAD, which are read whole
+CHUNK = 1 * GIB  # one chunk of a bag, unpacked
+MESSAGE = 16 * MIB  # one message on a topic that is read
+DEFINITION = 1 * MIB  # one message definition
+METADATA = 16 * MIB  # a bag's metadata.yaml
+
+
+def check_size(what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{what} takes {_show(size)}, over the limit of {_show(limit)}")
+
+
+def _show(size: int) -> str:
+    return f"{size / GIB:.4g} GiB" if size >= GIB else f"{size / MIB:.4g} MiB"
