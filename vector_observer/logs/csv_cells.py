@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -18,10 +19,9 @@ from vector_observer.logs.csv_header import Header, split
 from vector_observer.logs.csv_text import Block
 
 # An empty cell is no sample, and NaN is a bad one. NumPy's parser takes no empty cells, so they
-# become a number that no sensor gives.
-EMPTY = -7.0625e-301
-_EMPTY_TEXT = repr(EMPTY)
-_NOT_A_NUMBER = re.compile(r"n/?a|#n/a|null|none|-|--|[-+]?nan\(\w*\)|ovf", re.IGNORECASE)
+# become NaN with the sign bit set; a NaN that the file spells out has it cleared.
+_EMPTY_TEXT = "-nan"
+_NOT_A_NUMBER = re.compile(r"n/?a|#n/a|#[\w/]+[!?]|null|none|--?|[-+]?nan(\(\w*\))?|ovf", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d+)?")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TOLERATED = 0.01  # the share of rows that may be unreadable
@@ -32,8 +32,13 @@ _TIME_WIDTH = 48  # characters
 class Cells:
     """The readable rows of a block."""
 
-    values: dict[int, Floats]  # by column; EMPTY where the cell is
+    values: dict[int, Floats]  # by column; see is_empty
     times: dict[int, NDArray[np.str_]]  # the time columns, as written: a float would round them
+
+
+def is_empty(values: Floats) -> NDArray[np.bool_]:
+    """Which of the parsed values were empty cells."""
+    return np.isnan(values) & np.signbit(values)
 
 
 @dataclass
@@ -85,7 +90,7 @@ class CellParser:
         text = block.text.strip("\n")
         if not text or '"' in text or (self.decimal_comma and "." in text):
             return None
-        if text.count(separator) != (text.count("\n") + 1) * last:
+        if _EMPTY_TEXT in text.lower() or text.count(separator) != (text.count("\n") + 1) * last:
             return None
         if self.decimal_comma and separator != ",":
             text = text.replace(",", ".")
@@ -103,13 +108,9 @@ class CellParser:
             )
             times = {i: table[f"time {i}"] for i in self.times}
             values = {i: table[str(i)] for i in self.numbers}
+            values |= {i: np.array(times[i].tolist(), dtype=float) for i in self.times}
         except ValueError:
             return None
-        for position, written in times.items():
-            try:
-                values[position] = np.array(written.tolist(), dtype=float)
-            except ValueError:
-                return None
         return Cells(values, times)
 
     def _row_by_row(self, block: Block) -> Cells:
@@ -177,14 +178,19 @@ class CellParser:
             return text
         if _NOT_A_NUMBER.fullmatch(text):
             return "nan"
-        # Without decimals, "9,810" in a file of decimal points may be either.
-        if _GROUPED.fullmatch(text) and ("." in text or self._mark_given):
-            return re.sub("[, '’]", "", text)
+        if _GROUPED.fullmatch(text):
+            # "9,810" may be 9.81, and "1.234.567" is what some spreadsheets make of 1.234567.
+            if self._mark_given or not re.fullmatch(r"[-+]?\d+(,\d+|[.\d]+)", cell):
+                return re.sub("[, '’]", "", text)
+        elif _is_number(other_mark := text.translate(_SWAP_MARKS)):
+            return other_mark
         if position in self.times and (seconds := csv_time.date_as_seconds(cell)):
             return seconds
         name = self.header.names[position] or position + 1
         form = "-1234,5" if self.decimal_comma else "-1234.5"
-        if position in self.times:
+        if _GROUPED.fullmatch(text):
+            form += f" (for thousands, give --decimal {',' if self.decimal_comma else '.'})"
+        elif position in self.times:
             form += " or 2024-01-31 12:00:00.25"
         raise ValueError(f"{cell[:40]!r} in column {name!r} is not a number like {form}")
 
@@ -195,10 +201,9 @@ class CellParser:
 
 def _is_number(text: str) -> bool:
     try:
-        float(text)
+        return not math.isnan(float(text)) and "_" not in text
     except ValueError:
         return False
-    return "_" not in text
 
 
 def _fill_empty(text: str, separator: str) -> str:

@@ -68,7 +68,7 @@ def _candidates(rows: list[list[str]], data: list[int], separator: str) -> Itera
         below = rows[index + 1] if index + 1 < len(rows) else []
         end = index + 1
         if _is_units(below, len(names)):
-            units = [unit.strip("()[]") for unit in below]
+            units = [unit.strip("()[]-–") for unit in below]
             pairs = zip_longest(names, units[: len(names)], fillvalue="")
             names, end = [f"{name} ({unit})" if unit else name for name, unit in pairs], end + 1
         yield Header(separator, tuple(names), end)
@@ -83,7 +83,7 @@ def _is_units(row: list[str], width: int) -> bool:
         len(cells) >= 1
         and 3 <= len(row) <= width + 1
         and not any(re.match(r"[-+−(]?\.?\d", cell) and cell != "1" for cell in cells)
-        and not any(_axis(cell) or cell.casefold() in ("x", "y", "z") for cell in cells)
+        and not any(_names_a_sensor(cell) or cell.casefold() in ("x", "y", "z") for cell in cells)
     )
 
 
@@ -97,10 +97,11 @@ def _grouped(groups: list[str], names: list[str]) -> tuple[str, ...]:
     return tuple(joined)
 
 
-def _axis(name: str) -> bool:
+def _names_a_sensor(name: str) -> bool:
     column = csv_names.describe(0, name)
-    return column is not None and bool(column.axis)
+    return column is not None and bool(column.axis) and column.sensor != "vector"
 
 
 def _known(header: Header, wanted: frozenset[str]) -> int:
-    return sum(_axis(name) or csv_names.split_unit(name)[0] in wanted for name in header.names)
+    names = header.names
+    return sum(_names_a_sensor(name) or csv_names.split_unit(name)[0] in wanted for name in names)

@@ -49,12 +49,23 @@ def choose(
         imu = vectors["gyro"].columns[0].source if "gyro" in vectors else None
         chosen = _choose_source(sensor, columns, options, imu, notes)
         if chosen:
-            header = {c.sensor: c for c in columns if not c.axis and c.source == chosen[0].source}
-            header.pop("time", None)
-            vectors[sensor] = Vector(chosen, _factors(chosen, options), header)
+            vectors[sensor] = Vector(chosen, _factors(chosen, options), _header(chosen[0], columns))
         elif sensor in needed:
             raise InputError(_missing(sensor, names))
-    return Layout(_choose_time(columns, notes), vectors, tuple(notes))
+    time = _choose_time(columns, notes)
+    if time and not all("stamp" in vector.header for vector in vectors.values()):
+        # The messages' stamps and the table's time may be on different clocks.
+        for vector in vectors.values():
+            vector.header.pop("stamp", None)
+    return Layout(time, vectors, tuple(notes))
+
+
+def _header(column: Column, columns: list[Column]) -> dict[str, Column]:
+    """The header of the innermost message that holds the column."""
+    parts = [c for c in columns if c.sensor in ("stamp", "nanosec", "frame")]
+    around = [c for c in parts if not c.source or slug(column.name).startswith(f"{c.source}_")]
+    source = max((c.source for c in around), key=len, default="")
+    return {c.sensor: c for c in around if c.source == source}
 
 
 def _columns(
@@ -83,6 +94,11 @@ def _columns(
     if ("time", "") in replaced:
         replaced |= {("stamp", ""), ("nanosec", "")}
     known_columns = [c for c in found if c and (c.sensor, c.axis) not in replaced]
+    # A Vector3Stamped does not say what it holds; its own file or an option does.
+    if "mag" in sensors and (options.mag_topic or sensors == ("mag",)):
+        known_columns = [
+            c._replace(sensor="mag") if c.sensor == "vector" else c for c in known_columns
+        ]
     named = {column.sensor for column in given}
     return given + [c._replace(source=_CHOSEN) if c.sensor in named else c for c in known_columns]
 
@@ -112,7 +128,9 @@ def _choose_source(
     flag, topic = _topic(sensor, options)
     if topic and _CHOSEN not in groups:
         # A pose's orientation lies a field or two below its topic.
-        below = [source for source in groups if f"{source}_".startswith(f"{slug(topic)}_")]
+        below = [
+            s for s, group in groups.items() if slug(group[0].name).startswith(f"{slug(topic)}_")
+        ]
         if not below:
             raise InputError(f"{flag} {topic}: no {sensor} columns begin with that")
         return _in_order(sensor, groups[min(below, key=len)])
@@ -180,7 +198,7 @@ def unit_factor(column: Column, options: ReadOptions) -> float | None:
         where = f"--{sensor}-unit" if option else f"column '{column.name}'"
         raise InputError(
             f"{where}: '{unit}' is no known {sensor} unit: "
-            f"give --{sensor}-unit as {csv_units.EXAMPLES[sensor]}"
+            f"give --{sensor}-unit as {csv_units.EXAMPLES[sensor]}, after a scale if needed"
         )
     return factor
 

@@ -26,6 +26,7 @@ _PATTERNS = [
         rf"(?P<axis>[wxyz])_?(?:axis_)?(?=[a-z]{{3}})(?:{words})",
     )
 ]
+_VECTOR = re.compile(r"(?:(?P<source>.+)_vector_)?(?P<axis>[xyz])")
 _HEADER = re.compile(_SOURCE + r"header_(?:stamp(?:_(?P<part>secs?|nanosec|nsecs?))?|(frame_id))")
 _TIME = re.compile(
     r"(?:(?:time_?stamps?|date_?time|(?:elapsed_?|sample_?)?time|stamp)_?|ts?(?:_|$))(?P<tail>.*)"
@@ -38,7 +39,8 @@ class Column(NamedTuple):
 
     position: int
     name: str  # as written
-    sensor: str  # gyro, accel, mag, reference, time, or one of a message's: stamp, nanosec, frame
+    # gyro, accel, mag, reference, time, an unnamed vector, or a message's stamp, nanosec or frame
+    sensor: str
     axis: str = ""
     source: str = ""  # what tells it from others of its kind, such as a topic
     unit: str = ""
@@ -75,6 +77,8 @@ def describe(position: int, name: str) -> Column | None:
             if sensor != "reference" and csv_units.factor(sensor, tail):
                 unit, tail = unit or tail, ""
             return Column(position, name, sensor, found["axis"], slug(f"{source} {tail}"), unit)
+    if found := _VECTOR.fullmatch(words):
+        return Column(position, name, "vector", found["axis"], found["source"] or "", unit)
     found = _TIME.fullmatch(words)
     tail = found["tail"] if found else words.removesuffix("_elapsed")  # such as "millis"
     if (found and not tail) or ((found or len(words) > 2) and csv_units.factor("time", tail)):
@@ -87,5 +91,5 @@ def _message_header(column: Column, found: re.Match[str]) -> Column:
         return column._replace(sensor="frame")
     if (found["part"] or "").startswith("n"):
         return column._replace(sensor="nanosec")
-    by_rostopic = column.source == "field" and not found["part"]
+    by_rostopic = column.source.split("_")[0] == "field" and not found["part"]
     return column._replace(sensor="stamp", unit="ns" if by_rostopic else "s")

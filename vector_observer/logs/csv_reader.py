@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vector_observer.core.samples import NO_STAMP, Samples
+from vector_observer.core.samples import NO_STAMP, Floats, Samples
 from vector_observer.errors import InputError
 from vector_observer.logs import csv_header, csv_names, csv_text
 from vector_observer.logs.csv_table import Readings, Table
@@ -37,8 +38,8 @@ def read_chunks(path: Path, options: ReadOptions) -> Iterator[Recording]:
     last_accel, last = _NOTHING, None
     waiting: list[Readings] = []  # references from blocks that had no IMU sample
     for block in table:
-        gyro, accel = block["gyro"], _joined(last_accel, block["accel"])
-        last_accel = _taken(accel, slice(-1, None))
+        gyro, accel = block["gyro"], Readings.join(last_accel, block["accel"])
+        last_accel = accel.take(slice(-1, None))
         mag = magnetometer.beside(gyro, block)
         waiting += [block["reference"]] if "reference" in block else []
         if len(gyro.row):
@@ -49,8 +50,8 @@ def read_chunks(path: Path, options: ReadOptions) -> Iterator[Recording]:
                 Samples(gyro.stamp, gyro.value, acc, mag.value, mag.stamp),
                 _source(table, magnetometer.table),
                 _reference(table, waiting, gyro, options),
-                imu_frame=_frame(table, "gyro"),
-                mag_frame=_frame(magnetometer.table, "mag"),
+                imu_frame=table.frame("gyro"),
+                mag_frame=magnetometer.table.frame("mag"),
             )
             waiting = []
     if last is None:
@@ -67,9 +68,9 @@ class _MagColumns:
         self._waiting = _NOTHING
 
     def beside(self, gyro: Readings, block: dict[str, Readings]) -> Readings:
-        mag = _joined(self._waiting, block.get("mag", _NOTHING))
+        mag = Readings.join(self._waiting, block.get("mag", _NOTHING))
         slots = np.searchsorted(gyro.row, mag.row)
-        self._waiting = _taken(mag, slots == len(gyro.row))
+        self._waiting = mag.take(slots == len(gyro.row))
         return _placed(mag, slots, gyro)
 
     def finish(self) -> list[str]:
@@ -96,11 +97,11 @@ class _MagFile:
             more = next(self._blocks, None)
             if more is None:
                 break
-            mag = _joined(mag, more)
+            mag = Readings.join(mag, more)
         if not self._starts:
             self._starts = [int(times[0]), *mag.stamp[:1].tolist()]
         slots = np.searchsorted(times, mag.stamp)
-        self._waiting = _taken(mag, slots == len(times))
+        self._waiting = mag.take(slots == len(times))
         self._overlaps |= bool(((mag.stamp >= times[0]) & (slots < len(times))).any())
         return _placed(mag, slots, gyro)
 
@@ -118,15 +119,7 @@ class _MagFile:
         return self.table.notes
 
 
-def _joined(first: Readings, second: Readings) -> Readings:
-    return Readings(*(np.concatenate(pair) for pair in zip(first, second, strict=True)))
-
-
-def _taken(readings: Readings, which: slice | np.ndarray) -> Readings:
-    return Readings(*(part[which] for part in readings))
-
-
-def _placed(mag: Readings, slots: np.ndarray, gyro: Readings) -> Readings:
+def _placed(mag: Readings, slots: NDArray[np.intp], gyro: Readings) -> Readings:
     """One row per gyro sample, holding the last magnetometer sample that has its slot."""
     stamp, value = np.full_like(gyro.stamp, NO_STAMP), np.full_like(gyro.value, np.nan)
     # As in `estimate`, a row of NaN is no sample: that is how NumPy and MATLAB save a blank.
@@ -135,7 +128,7 @@ def _placed(mag: Readings, slots: np.ndarray, gyro: Readings) -> Readings:
     return Readings(gyro.row, stamp, value)
 
 
-def _held(accel: Readings, gyro: Readings, table: Table) -> np.ndarray:
+def _held(accel: Readings, gyro: Readings, table: Table) -> Floats:
     """The accelerometer at each row of the gyro; they differ in an export of two topics."""
     latest = np.searchsorted(accel.row, gyro.row, "right")
     if not np.array_equal(np.append(-1, accel.row)[latest], gyro.row):
@@ -148,13 +141,14 @@ def _reference(
 ) -> Reference | None:
     if not parts:
         return None
-    found = Readings(*(np.concatenate(part) for part in zip(*parts, strict=True)))
+    found = Readings.join(*parts)
     vector, imu = table.layout.vectors["reference"], table.layout.vectors["gyro"]
-    quaternion = np.where(found.value.any(axis=1, keepdims=True), found.value, np.nan)
+    valid = np.isfinite(found.value).all(axis=1) & found.value.any(axis=1)
+    quaternion = np.where(np.reshape(valid, (-1, 1)), found.value, np.nan)
     same_source = vector.columns[0].source == imu.columns[0].source
     # A driver without a filter leaves its message's orientation at zero or at the identity.
     unset = same_source and imu.columns[0].source and not found.value[:, 1:].any()
-    if not np.isfinite(quaternion).any() or (unset and not options.reference):
+    if not valid.any() or (unset and not options.reference):
         return None
     if not (same_source and np.isin(found.row, gyro.row).all()):
         return Reference(str(vector), found.stamp, quaternion)
@@ -170,8 +164,3 @@ def _source(table: Table, mag_table: Table) -> str:
     if mag_table is not table:
         parts.append(f"mag {mag_table.layout.vectors['mag']} of {mag_table.path.name}")
     return "CSV: " + ", ".join(parts)
-
-
-def _frame(table: Table, sensor: str) -> str:
-    vector = table.layout.vectors.get(sensor)
-    return table.first_cell(vector.header.get("frame")) if vector else ""

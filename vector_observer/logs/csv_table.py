@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from vector_observer.core.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs import csv_header, csv_layout, csv_text, csv_time, csv_units
-from vector_observer.logs.csv_cells import EMPTY, CellParser, Cells
+from vector_observer.logs.csv_cells import CellParser, Cells, is_empty
 from vector_observer.logs.csv_layout import Vector
 from vector_observer.logs.csv_names import Column, slug
 from vector_observer.logs.options import ReadOptions
@@ -26,6 +26,14 @@ class Readings(NamedTuple):
     row: NDArray[np.intp]  # where each stands in the file, counting rows of data
     stamp: Stamps
     value: Floats  # in SI
+
+    def take(self, which: slice | NDArray[np.bool_]) -> Readings:
+        return Readings(self.row[which], self.stamp[which], self.value[which])
+
+    @staticmethod
+    def join(*parts: Readings) -> Readings:
+        row, stamp, value = (np.concatenate(field) for field in zip(*parts, strict=True))
+        return Readings(row, stamp, value)
 
 
 class Table:
@@ -52,7 +60,7 @@ class Table:
         self.notes = list(self.layout.notes)
         first = csv_text.Block(header.lines + 1, "\n".join(lines[header.lines :]))
         self._blocks = chain([first], blocks)
-        self._first_rows = [csv_header.split(x, header.separator) for x in lines[header.lines : -1]]
+        self._first_row = csv_header.split(first.text.lstrip().partition("\n")[0], header.separator)
         self._parser = self._make_parser(header)
         self._parser.learn_decimal_mark(first, options.decimal)
         self._lead = needed[0]  # the sensor that --sample-rate counts
@@ -70,18 +78,20 @@ class Table:
                 raise InputError(f"{self.path}: {error}") from error
             timeless += np.count_nonzero(readings[self._lead].stamp == NO_STAMP)
             yield {
-                sensor: Readings(*(part[found.stamp != NO_STAMP] for part in found))
-                for sensor, found in readings.items()
+                sensor: found.take(found.stamp != NO_STAMP) for sensor, found in readings.items()
             }
         if self._parser.unreadable:
             self.notes.append(f"{self.path.name}: {self._parser.faults()}")
         if timeless:
-            self.notes.append(f"{self.path.name}: rows left out for want of a time: {timeless}")
+            self.notes.append(
+                f"{self.path.name}: rows left out, their time empty or out of range: {timeless}"
+            )
 
-    def first_cell(self, column: Column | None) -> str:
-        """The first text in a column."""
-        rows = [row for row in self._first_rows if column and len(row) > column.position]
-        return next((row[column.position] for row in rows if column and row[column.position]), "")
+    def frame(self, sensor: str) -> str:
+        """The sensor's frame id, where the file has one."""
+        vector = self.layout.vectors.get(sensor)
+        column = vector.header.get("frame") if vector else None
+        return "".join(self._first_row[column.position : column.position + 1]) if column else ""
 
     def _make_parser(self, header: csv_header.Header) -> CellParser:
         vectors = self.layout.vectors
@@ -99,10 +109,13 @@ class Table:
         readings = {}
         for sensor, vector in self.layout.vectors.items():
             values = np.column_stack([cells.values[c.position] for c in vector.columns])
-            empty = values == EMPTY
+            empty = is_empty(values)
             rows = np.flatnonzero(~empty.all(axis=1))
+            if len(rows) > 2 and (unused := empty.all(axis=0)).any():
+                name = vector.columns[int(unused.argmax())].name
+                self.notes.append(f"column '{name}' is empty, which spoils the {sensor} samples")
             with np.errstate(over="ignore"):
-                values = np.where(empty, np.nan, values)[rows] * vector.factors
+                values = values[rows] * vector.factors
             if self._options.rate:
                 lead = readings[self._lead].row - first_row if readings else rows
                 count = self._counted + np.maximum(np.searchsorted(lead, rows, "right") - 1, 0)
@@ -151,7 +164,7 @@ class Table:
     def _infer_unit(self, column: Column, values: Floats) -> float:
         named_t = slug(column.name) == "t"
         try:
-            unit = csv_time.infer_unit(values[np.isfinite(values) & (values != EMPTY)], named_t)
+            unit = csv_time.infer_unit(values[np.isfinite(values)], named_t)
         except ValueError as error:
             raise InputError(f"column '{column.name}' {error}") from error
         if not (named_t and unit == "s"):
@@ -161,7 +174,6 @@ class Table:
 
 def _column_stamps(column: Column, unit: float, cells: Cells, rows: NDArray[np.intp]) -> Stamps:
     values = cells.values[column.position][rows]
-    values = np.where(values == EMPTY, np.nan, values)
     return csv_time.to_stamps(values, cells.times[column.position][rows], unit)
 
 

@@ -47,8 +47,9 @@ def blocks(path: Path) -> Iterator[Block]:
     line, rest = 1, ""
     with path.open(encoding=encoding, errors=errors) as file:
         while text := file.read(BLOCK):
+            is_last = len(text) < BLOCK
             # A logger that loses power leaves a run of zero bytes.
-            text = rest + text.replace("\0", "")
+            text = rest + text.replace("\0", "") + "\n" * is_last
             _refuse_long_line(path, Block(line, text))
             whole, line_end, rest = text.rpartition("\n")
             if line_end:

@@ -28,7 +28,7 @@ def to_stamps(values: Floats, written: NDArray[np.str_], unit: float) -> Stamps:
     nanoseconds = np.where(valid, values, 0.0) * unit
     stamps = np.rint(nanoseconds).astype(np.int64)
     rounded = np.abs(nanoseconds) >= _EXACT_BELOW
-    scale = int(unit)
+    scale = Decimal(unit)
     stamps[rounded] = [round(Decimal(text) * scale) for text in written[rounded].tolist()]
     return np.where(valid, stamps, NO_STAMP)
 

@@ -55,13 +55,17 @@ _CODE_PAGES = ("utf-8", "cp1252", "gbk", "cp932", "cp949", "cp437", "mac-roman")
 def factor(sensor: str, unit: str) -> float | None:
     """What one `unit` is worth, or None if it is no unit of this sensor.
 
-    A legacy file does not say its code page; the right one is the one that spells a unit.
+    A scale may come first, as in "0.061 deg/s" for raw counts. A legacy file does not say its code
+    page; the right one is the one that spells a unit.
     """
+    scale = 1.0
+    if number := re.match(r"\d{1,12}(\.\d*)?([eE][-+]?\d)?", unit):
+        scale, unit = float(number[0]), unit[number.end() :]
     raw = unit.encode("utf-8", "surrogateescape")
     for code_page in _CODE_PAGES:
         found = _FACTORS[sensor].get(_squash(raw.decode(code_page, "replace")))
-        if found is not None:
-            return found
+        if found and scale:
+            return scale * found
     return None
 
 
