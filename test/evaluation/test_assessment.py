@@ -41,7 +41,29 @@ def test_declination_meets_a_true_north_reference_and_is_stated():
 def test_a_constant_heading_error_is_pointed_out_but_not_removed():
     found = assess("a", turned(RECORDING, 0.5), Parameters())
     assert found.scores[OURS].heading.rmse > 25
-    assert any("--align-heading" in note for note in found.notes)
+    (note,) = found.notes
+    assert float(note.partition("declination:=")[2]) == pytest.approx(-0.5, abs=0.03)
+
+
+def test_a_bags_own_mounting_of_the_magnetometer_is_used():
+    mag = quaternions.rotate(quaternions.from_euler(0, 0, -1.5), RECORDING.samples.mag)
+    samples = replace(RECORDING.samples, mag=mag)
+    recording = replace(RECORDING, samples=samples, mag_frame="mag", mag_mounting=(0, 0, 1.5))
+    found = assess("a", recording, Parameters())
+    assert found.scores[OURS].total.rmse < 2
+    assert found.residuals["magnetometer"].median < 2
+    assert not found.health.findings
+
+
+def test_constant_dt_gives_the_time_where_stamps_do_not():
+    zeros = np.zeros(1200, np.int64)
+    samples = replace(RECORDING.samples, stamp=zeros, mag_stamp=zeros)
+    recording = replace(
+        RECORDING, samples=samples, reference=replace(RECORDING.reference, stamp=zeros)
+    )
+    found = assess("a", recording, Parameters(constant_dt=0.01), alignment=Alignment(skip=2))
+    assert found.scores[OURS].samples == 1000
+    assert found.scores[OURS].total.rmse < 2
 
 
 def test_without_a_magnetometer_the_heading_is_aligned_and_says_so():

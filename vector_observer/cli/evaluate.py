@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from vector_observer.cli import alignment_options, options
+from vector_observer.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +39,8 @@ def run(args: argparse.Namespace) -> int:
     inputs = [*paths, *args.params, args.mag_file]
     if args.report:
         check_output(args.report, inputs)
+        if args.report.suffix.lower() not in (".html", ".htm"):  # most likely an input's name
+            raise InputError(f"--report takes a name that ends in .html, not {args.report}")
     job = many.Job(
         options.read_options_from(args),
         options.parameters_from(args),

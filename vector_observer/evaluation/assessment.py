@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -71,27 +72,21 @@ def assess(
 
     The plots hold at most `plot_values` numbers; with 0 there are none.
     """
-    parameters, frame_notes = for_scoring(parameters)
+    shared, frame_notes = for_scoring(parameters)
+    parameters = recording.mounted(shared)
     notes = [*recording.notes, *frame_notes]
     readings = Readings.of(recording.samples, parameters)
     scorer = _scorer(recording, readings, alignment or Alignment(), notes)
     ours = _run(recording, parameters, result)
-    attitudes = {OURS: ours.quaternion}
-    for peer in peers if scorer else ():
-        try:
-            attitudes[peer] = run_peer(peer, recording.samples, parameters)
-        except InputError as error:
-            notes.append(str(error))
-    if peers and not scorer:
-        notes.append("other filters were not run: there is no reference to score them against")
+    attitudes = {OURS: ours.quaternion, **_run_peers(peers, recording, parameters, notes)}
     scores = {label: scorer.score(q) for label, q in attitudes.items()} if scorer else {}
     if scorer and not scorer.alignment.align_heading:
-        notes += _offset_note(scores[OURS])
+        notes += _offset_note(scores[OURS], parameters)
     left = residuals(readings, ours.quaternion, parameters)
     return Assessment(
         name=name,
         source=recording.source,
-        parameters=parameters,
+        parameters=shared,
         duration=float(readings.seconds[-1]),
         health=ours.health,
         bias=tuple(ours.bias[np.isfinite(ours.bias[:, 0])][-1].tolist()),
@@ -112,12 +107,28 @@ def assess(
 
 def _run(recording: Recording, parameters: Parameters, outputs: Outputs | None) -> batch.Result:
     estimator = batch.BatchEstimator(parameters)
-    estimator.set_frames(recording.imu_frame, recording.mag_frame)
+    if recording.mag_mounting is None:
+        estimator.set_frames(recording.imu_frame, recording.mag_frame)
     result = estimator.run(recording.samples)
     if result.skipped.all():
         causes = "; ".join(finding.message for finding in result.health.findings)
         raise InputError(f"none of the {len(recording.samples)} IMU samples is usable. {causes}")
     return result if outputs is None else replace(result, **outputs._asdict())
+
+
+def _run_peers(
+    peers: Sequence[str], recording: Recording, parameters: Parameters, notes: list[str]
+) -> dict[str, Floats]:
+    if peers and recording.reference is None:
+        notes.append("other filters were not run: there is no reference to score them against")
+        return {}
+    attitudes = {}
+    for peer in peers:
+        try:
+            attitudes[peer] = run_peer(peer, recording.samples, parameters)
+        except InputError as error:
+            notes.append(str(error))
+    return attitudes
 
 
 def _scorer(
@@ -128,13 +139,16 @@ def _scorer(
     if not readings.has_mag and not alignment.align_heading:
         notes.append("with no magnetometer there is no north, so the heading offset is removed")
         alignment = replace(alignment, align_heading=True)
-    return Scorer(recording, alignment)
+    return Scorer(recording, alignment, readings.seconds)
 
 
-def _offset_note(score: Score) -> list[str]:
+def _offset_note(score: Score, parameters: Parameters) -> list[str]:
     if abs(score.heading_offset) < max(_NOTABLE_OFFSET, 0.8 * score.heading.rmse):
         return []
+    declination = math.remainder(
+        parameters.declination + math.radians(score.heading_offset), math.tau
+    )
     return [
         f"most of the heading error is a constant {score.heading_offset:+.1f}°: if the reference "
-        "has another north, set declination or use --align-heading"
+        f"has another north, use --align-heading or -p declination:={declination:.3f}"
     ]

@@ -101,7 +101,7 @@ def _attitude(estimate: Floats, scorer: Scorer | None) -> Iterator[Chart]:
     angles = {label: np.degrees(quaternions.to_euler(q)) for label, q in shown.items()}
     for axis, title in enumerate(("Roll", "Pitch", "Yaw")):
         series = [_series(label, rows[:, axis], label) for label, rows in angles.items()]
-        yield Chart(title, "°", series, "angle")
+        yield Chart(title, "deg", series, "angle")
 
 
 def _errors(result: Result, attitudes: dict[str, Floats], scorer: Scorer) -> Iterator[Chart]:
@@ -114,18 +114,18 @@ def _errors(result: Result, attitudes: dict[str, Floats], scorer: Scorer) -> Ite
             series.append(_series(label, np.degrees(getattr(error, kind)), label))
         if kind in expected:
             series.append(_series("own σ", np.degrees(expected[kind]), "estimate", "dashed"))
-        yield Chart(f"{kind.capitalize()} error", "°", series, "positive")
+        yield Chart(f"{kind.capitalize()} error", "deg", series, "positive")
 
 
 def _uncertainty(result: Result) -> Chart:
     tilt = _series("tilt σ", np.degrees(result.tilt_stddev), "accelerometer")
     heading = _series("heading σ", np.degrees(result.heading_stddev), "magnetometer")
-    return Chart("Uncertainty", "°", [tilt, heading], "positive")
+    return Chart("Uncertainty", "deg", [tilt, heading], "positive")
 
 
 def _bias(result: Result) -> Chart:
     axes = [_series(axis, np.degrees(result.bias[:, i]), axis) for i, axis in enumerate("xyz")]
-    return Chart("Gyro bias", "°/s", [*_band("at rest", result.at_rest, "calm"), *axes])
+    return Chart("Gyro bias", "deg/s", [*_band("at rest", result.at_rest, "calm"), *axes])
 
 
 def _inputs(readings: Readings, result: Result, residuals: dict[str, Floats]) -> Iterator[Chart]:
@@ -135,7 +135,7 @@ def _inputs(readings: Readings, result: Result, residuals: dict[str, Floats]) ->
         return np.where(fresh, column[rows], np.nan)
 
     series = [_series(sensor, held(angle), sensor) for sensor, angle in residuals.items()]
-    yield Chart("Residuals", "°", series, "positive")
+    yield Chart("Residuals", "deg", series, "positive")
     if readings.has_mag:
         strength = _series("measured", held(quaternions.norm(readings.mag)) * 1e6, "magnetometer")
         disturbed = _band("disturbed", result.mag_disturbed, "alert")

@@ -56,13 +56,13 @@ class Job:
 def assess_files(
     paths: Sequence[Path], job: Job, processes: int | None = None
 ) -> tuple[list[Assessment], list[Failure]]:
-    """In the order given. The error of a lone file is raised, as there is nothing to go on to."""
+    """Both lists keep the order of `paths`."""
     if len(paths) == 1:
-        return [job.assess(paths[0])], []
-    processes = min(processes or _usable_cores(), len(paths))
-    progress = require("tqdm", "tools").tqdm
-    finished = _in_processes(paths, job, processes)
-    done = dict(progress(finished, total=len(paths), unit="file", leave=False, disable=None))
+        done = {paths[0]: job.attempt(paths[0])}
+    else:
+        progress = require("tqdm", "tools").tqdm
+        finished = _in_processes(paths, job, min(processes or _usable_cores(), len(paths)))
+        done = dict(progress(finished, total=len(paths), unit="file", leave=False, disable=None))
     results = [done[path] for path in paths]
     return (
         [result for result in results if isinstance(result, Assessment)],

@@ -34,8 +34,9 @@ def still(roll: float = 0.0, pitch: float = 0.0, yaw: float = 0.0) -> Motion:
 
 def turning(rate: ArrayLike = (0.0, 0.0, 0.5), start: float = 0.0, stop: float = np.inf) -> Motion:
     """From level, a steady turn in rad/s about body axes, between two times."""
+    axis = np.asarray(rate, dtype=float)
     return Motion(
-        lambda t: quaternions.from_rotation_vector(np.outer(np.clip(t, start, stop) - start, rate))
+        lambda t: quaternions.from_rotation_vector(np.outer(np.clip(t, start, stop) - start, axis))
     )
 
 

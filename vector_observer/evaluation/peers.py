@@ -81,7 +81,7 @@ def _triad(package: Any, feed: _Feed) -> Floats:
         raise InputError("it needs a magnetometer")
     up, north = np.array([0.0, 0.0, 1.0]), np.array([0.0, 1.0, 0.0])
     triad = package.filters.TRIAD(feed.acc[rows], feed.mag[rows], up, north, "quaternion")
-    attitude = np.full((len(rows), 4), np.nan)
+    attitude = np.full((len(feed.acc), 4), np.nan)
     attitude[rows] = quaternions.conjugate(triad.A)
     return attitude
 
@@ -126,6 +126,8 @@ def run_peer(name: str, samples: Samples, parameters: Parameters | None = None) 
             attitude = run(package, feed)
     except (ValueError, ArithmeticError) as error:
         raise InputError(f"{name} could not run: {error}") from error
+    if np.isnan(attitude[-1, 0]):
+        raise InputError(f"{name} is left out: its output became NaN")
     return quaternions.multiply(north_offset(parameters), attitude)
 
 

@@ -73,11 +73,13 @@ def overview(assessments: Sequence[Assessment]) -> str:
 
 
 def parameters(used: Parameters) -> str:
-    """All of them; those that differ from the `default` preset stand out."""
+    """All that have an effect; those that differ from the `default` preset stand out."""
     defaults = Parameters.preset("default").as_dict()
     items = []
     for name, value in used.as_dict().items():
         setting = ESTIMATOR_SETTINGS[name]
+        if setting.needs and getattr(used, setting.needs[0]) != setting.needs[1]:
+            continue
         changed = "changed" if value != defaults[name] else ""
         items.append(
             f'<div class="{changed}" title="{escape(setting.description)}">'
@@ -110,7 +112,9 @@ def _filter(label: str) -> str:
 def _numbers(values: Sequence[float], best: Sequence[float] | None, group: int) -> str:
     cells = []
     for index, value in enumerate(values):
-        classes = ["first"] * (index % group == 0) + ["best"] * bool(best and value == best[index])
+        classes = ["first"] * (index % group == 0) + ["best"] * bool(
+            best and round(value, 2) == round(best[index], 2)
+        )
         cells.append(element("td", f"{value:.2f}", " ".join(classes)))
     return "".join(cells)
 

@@ -31,16 +31,22 @@ class Scorer:
     """A recording's reference, aligned once, to score any number of estimates against.
 
     Estimates have one row per IMU sample, sensor to ENU. The rows scored are those with a
-    reference, after the skipped start and, where the file marks them, in movement.
+    reference, after the skipped start and, where the file marks them, in movement. `seconds` is
+    the time of each row, where the stamps do not give it.
     """
 
-    def __init__(self, recording: Recording, alignment: Alignment | None = None) -> None:
+    def __init__(
+        self,
+        recording: Recording,
+        alignment: Alignment | None = None,
+        seconds: Floats | None = None,
+    ) -> None:
         if recording.reference is None:
             raise InputError("the recording has no reference attitude: name one with --reference")
         self.reference, self.alignment = align(
             recording.reference, recording.samples, alignment or Alignment()
         )
-        self.seconds = elapsed(recording.samples.stamp)
+        self.seconds = elapsed(recording.samples.stamp) if seconds is None else seconds
         known = np.isfinite(self.reference.sum(axis=1))
         if not known.any():
             raise InputError(_no_overlap(recording))

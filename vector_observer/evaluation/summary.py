@@ -7,6 +7,7 @@ import os
 from collections.abc import Sequence
 
 from vector_observer.evaluation.assessment import OURS, Assessment
+from vector_observer.evaluation.input_facts import input_facts
 from vector_observer.evaluation.scoring import Score
 
 ERRORS = ("total", "heading", "inclination")
@@ -15,17 +16,8 @@ FIGURES = {"rmse": "RMSE", "median": "p50", "p95": "p95", "max": "max"}
 
 def facts(assessment: Assessment) -> dict[str, str]:
     """What was read and done, and what can be said with no reference."""
-    health = assessment.health
-    per_sample = (1 - 1 / health.imu_samples) / (assessment.duration or math.inf)
-    rates = f"{health.imu_samples:,} IMU samples at {health.imu_samples * per_sample:.4g} Hz"
-    mag = f"magnetometer at {health.mag_samples * per_sample:.4g} Hz"
-    if "magnetometer" not in assessment.residuals:
-        mag = "magnetometer not used" if health.mag_samples else "no magnetometer"
-    skipped = ", ".join(f"{count:,} {cause}" for cause, count in health.skipped.items() if count)
     found = {
-        "read": assessment.source,
-        "input": f"{assessment.duration:.1f} s, {rates}, {mag}",
-        "health": f"skipped: {skipped or 'none'}; gaps: {health.gaps}; restarts: {health.restarts}",
+        **input_facts(assessment.source, assessment.duration, assessment.health),
         "gyro bias": f"{bias(assessment)} °/s at the end",
         "residuals": "; ".join(
             f"{sensor} {angle.median:.2f}° (p95 {angle.p95:.2f}°)"

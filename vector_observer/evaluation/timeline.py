@@ -12,7 +12,7 @@ _LONGEST_PAUSE = 600.0  # s; a longer step is taken for a clock that was set
 def elapsed(stamp: Stamps, constant_dt: float = 0.0) -> Floats:
     """Seconds since the first sample, never decreasing. A jump of the clock counts as one step."""
     if constant_dt:
-        return np.arange(len(stamp)) * constant_dt
+        return np.arange(len(stamp), dtype=float) * constant_dt
     steps = np.diff(stamp, prepend=stamp[:1])
     jumps = (steps < 0) | (steps > _LONGEST_PAUSE * 1e9)
     if jumps.any():

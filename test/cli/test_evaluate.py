@@ -1,0 +1,107 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from vector_observer.cli.main import main
+from vector_observer.evaluation import motions, quaternions
+from vector_observer.evaluation.simulation import simulate
+from vector_observer.logs.write import write_recording
+
+RECORDING, BIAS = simulate(motions.tumbling(), 12)
+
+
+@pytest.fixture
+def log(tmp_path):
+    write_recording(RECORDING, tmp_path / "log.csv")
+    return str(tmp_path / "log.csv")
+
+
+def run(capsys, *arguments):
+    code = main(["evaluate", *map(str, arguments)])
+    return code, *capsys.readouterr()
+
+
+def test_the_table_and_the_json_agree(log, capsys):
+    pytest.importorskip("vqf", reason="needs the 'peers' extra")
+    code, table, _ = run(capsys, log, "--compare", "vqf")
+    (found,) = json.loads(run(capsys, log, "--compare", "vqf", "--json")[1])["recordings"]
+    assert code == 0
+    assert "alignment  none" in table
+    assert list(found["scores"]) == ["vector_observer", "vqf"]
+    for label, score in found["scores"].items():
+        (row,) = (line.split() for line in table.splitlines() if line.startswith(f"  {label}"))
+        assert row[1:13:4] == [
+            f"{score[e]['rmse']:.2f}" for e in ("total", "heading", "inclination")
+        ]
+    assert found["bias"] == pytest.approx(BIAS, abs=2e-3)
+
+
+def test_alignment_options_mend_a_tracker_on_a_topic_and_are_stated(tmp_path, capsys):
+    north, mounting = quaternions.from_euler(0, 0, 1), quaternions.from_euler(-np.pi / 2, 0, 0)
+    truth = quaternions.multiply(
+        quaternions.multiply(north, RECORDING.reference.quaternion), mounting
+    )
+    late = replace(RECORDING.reference, stamp=RECORDING.reference.stamp + 10**8, quaternion=truth)
+    write_recording(replace(RECORDING, reference=late), tmp_path / "bag")
+    given = [tmp_path / "bag", "--reference", "/ground_truth", "--align-heading", "--skip", "2"]
+    _, table, _ = run(capsys, *given, "--time-offset", "-0.1", "--mounting", "90,0,0")
+    assert (
+        "-0.1 s; mounting 90.00°, 0.00°, 0.00°; constant heading offset removed; first 2" in table
+    )
+    _, text, _ = run(capsys, *given, "--time-offset", "auto", "--mounting", "auto", "--json")
+    (found,) = json.loads(text)["recordings"]
+    assert found["alignment"]["time_offset"] == pytest.approx(-0.1, abs=0.005)
+    assert found["alignment"]["mounting"] == pytest.approx([90, 0, 0], abs=0.5)
+    assert found["scores"]["vector_observer"]["total"]["rmse"] < 1.5
+
+
+def test_no_reference_is_not_an_error(tmp_path, capsys):
+    write_recording(replace(RECORDING, reference=None), tmp_path / "bare\x1b.csv")
+    code, table, _ = run(capsys, tmp_path, "--report", tmp_path / "r.html")
+    assert code == 0
+    assert all(word in table for word in ("gyro bias", "residuals", "skipped: none", "no score"))
+    assert "\x1b" not in table
+    assert (tmp_path / "r.html").exists()
+
+
+def test_one_bad_file_does_not_stop_the_rest(log, tmp_path, capsys):
+    write_recording(simulate(motions.flying(), 6).recording, tmp_path / "other.csv")
+    (tmp_path / "empty.csv").touch()
+    files = [tmp_path / "empty.csv", log, tmp_path / "missing.csv", tmp_path / "other.csv"]
+    code, table, errors = run(capsys, *files, "--report", tmp_path / "r.html")
+    assert code == 1
+    assert "mean of 2" in table
+    assert [line.count(".csv") for line in errors.splitlines()] == [1, 1, 0]
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert all(name in page for name in ("empty.csv", "log.csv", "other.csv"))
+
+
+def test_json_stays_json_when_a_lone_file_fails(tmp_path, capsys):
+    code, text, errors = run(capsys, tmp_path / "missing.csv", "--json")
+    assert code == 1
+    assert len(json.loads(text)["failures"]) == len(errors.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--compare", "ekf"], "choose from"),
+        (["--skip", "99"], "lower --skip"),
+        (["--time-offset", "99"], "covers none"),
+        (["--report", "{log}"], "overwrite an input"),
+        (["--report", "{log}.bag"], ".html"),
+    ],
+)
+def test_a_mistake_gets_one_line(log, capsys, arguments, message):
+    code, table, errors = run(capsys, log, *(part.format(log=log) for part in arguments))
+    assert (code, table, errors.count("\n")) == (1, "", 1)
+    assert message in errors
+
+
+@pytest.mark.parametrize("option", ["--mounting=1,2", "--time-offset=nan", "--skip=-1", "--jobs=0"])
+def test_a_malformed_option_is_refused(option, capsys):
+    with pytest.raises(SystemExit):
+        run(capsys, "log.csv", option)
+    assert option.partition("=")[2] in capsys.readouterr().err.splitlines()[-1]

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from vector_observer.cli.main import main
+from vector_observer.evaluation.simulation import flight
+from vector_observer.logs.options import ReadOptions
+from vector_observer.logs.read import read
+
+
+@pytest.mark.parametrize("name", ["flight.csv", "bag", "flight.mcap"])
+def test_a_recording_reads_back_with_its_truth(tmp_path, name):
+    assert main(["simulate", "-o", str(tmp_path / name), "--duration", "5", "--seed", "3"]) == 0
+    written, expected = read(tmp_path / name, ReadOptions()), flight(5, seed=3).recording
+    assert_allclose(written.samples.gyr, expected.samples.gyr, atol=1e-8)
+    assert_allclose(written.samples.mag, expected.samples.mag, atol=1e-12)
+    assert_allclose(written.reference.quaternion, expected.reference.quaternion, atol=1e-8)
+
+
+@pytest.mark.parametrize("scenario", ["tumble", "turn", "still"])
+def test_scenarios_and_rates(tmp_path, monkeypatch, scenario):
+    monkeypatch.chdir(tmp_path)
+    assert main(["simulate", scenario, "--duration", "8", "--rate", "50", "--mag-rate", "0"]) == 0
+    samples = read(f"{scenario}.csv").samples
+    assert len(samples) == 400
+    assert np.isnan(samples.mag).all()
+    assert (np.abs(samples.gyr).max() > 0.3) == (scenario != "still")
+
+
+def test_the_papers_experiment_draws_and_states_its_choices(tmp_path, capsys):
+    assert main(["simulate", "paper", "--rate", "10", "-o", str(tmp_path / "figures")]) == 0
+    assert "does not give ω(t)" in capsys.readouterr().out
+    assert len(list((tmp_path / "figures").glob("*.png"))) == 7
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--duration 1e9", "samples"),
+        ("--seed -1", "--seed"),
+        ("--mag-rate nan", "--mag-rate"),
+        ("-o out.txt --duration 1", "NAME.csv"),
+        ("paper --duration 5", "--duration"),
+        ("paper -o figure.png", "folder"),
+    ],
+)
+def test_a_mistake_writes_nothing(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    assert main(["simulate", *arguments.split()]) == 1
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,29 @@
+import os
+from pathlib import Path
+
+from vector_observer.core.parameters import Parameters
+from vector_observer.evaluation.alignment import Alignment
+from vector_observer.evaluation.assessment import assess
+from vector_observer.evaluation.many import Job, assess_files
+from vector_observer.evaluation.simulation import flight
+from vector_observer.logs.options import ReadOptions
+
+
+class Unlucky(Job):
+    """Stands for a reader that runs out of memory on one file and has a bug on another."""
+
+    def assess(self, path):
+        if path.name == "dies":
+            os._exit(1)
+        if path.name == "raises":
+            raise KeyError("field")
+        return assess(path.name, flight(1).recording, self.parameters, plot_values=0)
+
+
+def test_neither_a_crash_nor_a_bug_costs_the_other_files_their_results():
+    paths = [Path(name) for name in ("first", "dies", "raises", "last")]
+    assessments, failures = assess_files(paths, Unlucky(ReadOptions(), Parameters(), Alignment()))
+    assert [found.name for found in assessments] == ["first", "last"]
+    assert [failure.name for failure in failures] == ["dies", "raises"]
+    assert "died" in failures[0].message
+    assert "KeyError" in failures[1].message
