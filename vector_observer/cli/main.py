@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from vector_observer.errors import InputError, MissingExtraError
+from vector_observer.logs.terminal import printable
 
 COMMANDS = {
     "demo": "run the ROS 2 node on a simulated flight or a recording, and score it",
@@ -80,5 +81,5 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def _fail(message: str) -> int:
-    print(f"vector-observer: error: {message}", file=sys.stderr)
+    print(f"vector-observer: error: {printable(message)}", file=sys.stderr)
     return 1

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="OUTPUT",
         type=Path,
-        help="NAME.csv, NAME.tum, or NAME or NAME.mcap for a ROS 2 bag (default: the summary alone)",
+        help="NAME.csv, NAME.tum, or NAME or NAME.mcap for a ROS 2 bag (default: only a summary)",
     )
     options.add_parameter_options(parser)
     options.add_read_options(parser)

@@ -16,13 +16,14 @@ from vector_observer.core.rotation import Quaternion, to_euler
 from vector_observer.core.vector import Vector
 from vector_observer.errors import InputError
 from vector_observer.evaluation.input_facts import input_facts
-from vector_observer.evaluation.printout import printable
-from vector_observer.evaluation.replay_outputs import open_output, unused_settings
+from vector_observer.evaluation.replay_bag import unused_settings
+from vector_observer.evaluation.replay_outputs import open_output
 from vector_observer.evaluation.timeline import elapsed
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.parameter_sources import to_parameters
 from vector_observer.logs.read import read_chunks
 from vector_observer.logs.recording import Recording, join_samples
+from vector_observer.logs.terminal import printable
 
 _PIECE_ROWS = 1 << 17  # enough for the first piece to tell the estimator that Numba will pay
 

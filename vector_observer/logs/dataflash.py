@@ -87,12 +87,20 @@ def _load(path: Path) -> tuple[_Log, list[str]]:
     with reading("DataFlash log") as complaints, closing(_open(library, path)) as reader:
         while (message := reader.recv_match(type=wanted)) is not None:
             log.add(message)
-        indexed = 0
-        if isinstance(reader, library.DFReader_binary):
-            indexed = max(offsets[-1] for offsets in reader.offsets if offsets)
-    if indexed and path.stat().st_size - indexed > 2 * _END_PADDING:
-        return log, [f"warning: the log is corrupt from byte {indexed} on; read what comes before"]
-    return log, ["warning: parts of the log are corrupt; read the rest"] if complaints.count else []
+        cut = _cut(reader) if isinstance(reader, library.DFReader_binary) else []
+    corrupt = ["warning: parts of the log are corrupt; read the rest"] if complaints.count else []
+    return log, cut or corrupt
+
+
+def _cut(reader: Any) -> list[str]:
+    """A note if the messages that pymavlink found do not end where the file does."""
+    last, kind = max((offsets[-1], kind) for kind, offsets in enumerate(reader.offsets) if offsets)
+    end = last + (reader.formats[kind].len if kind in reader.formats else 0)
+    if end > reader.data_len:
+        return ["warning: the log is cut short, as by a power loss; read what it holds"]
+    if reader.data_len - end > _END_PADDING:
+        return [f"warning: the log is corrupt from byte {end} on; read what comes before"]
+    return []
 
 
 def _open(library: Any, path: Path) -> Any:

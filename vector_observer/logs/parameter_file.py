@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from vector_observer.logs.output import whole_file
 
 MAX_BYTES = 1 << 20
 
+_MAX_VALUES = 100_000
 _SECTION = "ros__parameters"
 _OUR_NODES = ("vector_observer", "imu_filter_madgwick", "ComplementaryFilterROS")
 
@@ -48,15 +51,13 @@ def load(path: str | Path) -> dict[str, Any]:
     document = _parse(_read_text(Path(path)), str(path))
     if not isinstance(document, dict) or not document:
         raise InputError(f"{path} holds no parameters: expected 'name: value' under '{_SECTION}:'")
-    try:
-        sections = dict(_sections(document, ""))
-        values: dict[str, Any] = {}
-        for section in _ours(sections, path) if sections else [document]:
-            if not isinstance(section, dict):
-                raise InputError(f"{path}: expected indented 'name: value' lines in '{_SECTION}:'")
-            values.update(_flatten(section, ""))
-    except RecursionError as error:
-        raise InputError(f"{path} refers to itself: remove the YAML alias") from error
+    if "ros_parameters" in (key for key, _ in _items(document)):
+        raise InputError(f"{path}: write '{_SECTION}', with two underscores")
+    if _SECTION not in (key for key, _ in _items(document)):
+        return dict(_flatten(document, ""))
+    values: dict[str, Any] = {}
+    for section in _ours(dict(_sections(document, "", path)), path):
+        values.update(_flatten(section, ""))
     return values
 
 
@@ -90,29 +91,50 @@ def _read_text(path: Path) -> str:
         raise InputError(f"cannot read the parameter file {path}: {error.strerror}") from error
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is over {MAX_BYTES >> 20} MiB, so it is not a parameter file")
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return data.decode("utf-16", errors="replace")
-    # Names and values are ASCII, so another code page can only show in comments.
-    return data.decode("utf-8-sig", errors="replace")
+    # YAML and JSON mark UTF-16 and UTF-32 alike. A legacy code page can only show in comments.
+    return data.decode(json.detect_encoding(data), errors="replace")
 
 
 def _parse(text: str, origin: str) -> Any:
     try:
-        return yaml.load(text, _Loader)
+        documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
     except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{origin}{line}: not valid YAML: {error.problem}") from error
+        number = error.problem_mark.line if error.problem_mark else 0
+        line = "".join(text.split("\n")[number : number + 1])[:80]
+        raise InputError(
+            f"{origin}, line {number + 1}: not valid YAML: {error.problem}, in {line!r}"
+        ) from error
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{origin} is not YAML text: {str(error).splitlines()[0]}") from error
+    if len(documents) > 1:
+        raise InputError(f"{origin} holds several YAML documents: remove the '---' between them")
+    if next(islice(_items(documents), _MAX_VALUES, None), None):
+        raise InputError(f"{origin} has over {_MAX_VALUES} values: does an alias refer to itself?")
+    return documents[0] if documents else None
 
 
-def _sections(tree: dict[Any, Any], node: str) -> Iterator[tuple[str, Any]]:
+def _items(value: Any) -> Iterator[tuple[Any, Any]]:
+    """Every key or index with its value, at any depth. Aliases can make that endless."""
+    pending = [value]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, dict | list | tuple):
+            items = list(value.items() if isinstance(value, dict) else enumerate(value))
+            pending += [item for _, item in items]
+            yield from items
+
+
+def _sections(tree: dict[Any, Any], node: str, path: str | Path) -> Iterator[tuple[str, Any]]:
     """Each node's full name with its parameters; namespaces may be nested keys."""
     for key, value in tree.items():
+        if not isinstance(value, dict):
+            raise InputError(
+                f"{path}: {key} is out of place: indent each value under '{_SECTION}:'"
+            )
         if key == _SECTION:
             yield node, value
-        elif isinstance(value, dict):
-            yield from _sections(value, f"{node}/{str(key).strip('/')}")
+        else:
+            yield from _sections(value, f"{node}/{str(key).strip('/')}", path)
 
 
 def _ours(sections: dict[str, Any], path: str | Path) -> list[Any]:

@@ -49,6 +49,8 @@ class ChunkedFile(ABC):
         self._unpacked = lru_cache(maxsize=3)(self._unpack)
         self._entries = lru_cache(maxsize=3)(self._list_entries)
         self.cut_short = not self._is_finished()
+        if self.cut_short:
+            self._drop_zero_fill()
         try:
             self._scan()
         except BROKEN_RECORD as error:
@@ -94,7 +96,15 @@ class ChunkedFile(ABC):
 
     def _read(self, start: int, size: int) -> bytes:
         self._file.seek(start)
-        return self._file.read(size)
+        return self._file.read(max(0, min(size, self._size - start)))
+
+    def _drop_zero_fill(self) -> None:
+        """After a power loss a file may end in zeros that were never written as data."""
+        kept = b""
+        while self._size and not kept:
+            start = max(0, self._size - limits.MIB)
+            kept = self._read(start, limits.MIB).rstrip(b"\x00")
+            self._size = start + len(kept)
 
     def _count(self) -> Counter[Topic]:
         for chunk in self._chunks:
@@ -143,19 +153,8 @@ class ChunkedFile(ABC):
         except BROKEN_RECORD as error:
             raise CorruptError(f"in the chunk at byte {chunk.start}, {_describe(error)}") from error
         if chunk.partial:
-            entries = _without_zero_fill(entries, data, self._channels)
+            entries = [entry for entry in entries if entry[0] in self._channels]
         return np.array(entries, np.int64).reshape(-1, 4).T
-
-
-def _without_zero_fill(
-    entries: list[Entry], data: bytes, channels: dict[int, Topic]
-) -> list[Entry]:
-    """After a power loss a file may end in zeros, which can begin inside its last message."""
-    if entries:
-        _, start, size, _ = entries[-1]
-        if data[start + size : start + size + 8] == bytes(8):
-            entries = entries[:-1]
-    return [entry for entry in entries if entry[0] in channels]
 
 
 def _describe(error: Exception) -> str:

@@ -14,8 +14,8 @@ from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag, open_bag
 from vector_observer.logs.bags.follower import Follower
 from vector_observer.logs.bags.references import ReferenceReader
-from vector_observer.logs.bags.sources import ACCEL, GYRO, MAG, Catalogue, Sensors, Source
-from vector_observer.logs.bags.streams import Series, components, frame_of, stream
+from vector_observer.logs.bags.sources import ACCEL, GYRO, IMU, MAG, Catalogue, Sensors, Source
+from vector_observer.logs.bags.streams import Series, components, decode, frame_of, stream
 from vector_observer.logs.bags.transforms import static_rotation
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.pairing import mag_columns, nearest
@@ -34,6 +34,7 @@ def read_chunks(path: Path, options: ReadOptions, *, reference: bool) -> Iterato
             references = ReferenceReader(bag, catalogue, sensors.gyro, options.reference)
         imu_frame = frame_of(bag, sensors.gyro)
         mag_frame = frame_of(bag, sensors.mag) if sensors.mag else ""
+        _note_absent_fields(bag, sensors)
         mounting = _mag_mounting(bag, imu_frame, mag_frame)
 
         def chunk(parts: list[Samples]) -> Recording:
@@ -98,6 +99,16 @@ def _mag_before_each(mags: Follower, imu: Series) -> tuple[Floats, Stamps]:
     by_bag_time = imu.stamp[rows] + (series.time - imu.time[rows])
     stamp = np.where(series.restamped | imu.restamped[rows], by_bag_time, series.stamp)
     return mag_columns(len(imu), rows, stamp, series.values)
+
+
+def _note_absent_fields(bag: Bag, sensors: Sensors) -> None:
+    """By the definition of Imu, a covariance that starts with -1 marks its field as absent."""
+    for source, field in ((sensors.gyro, GYRO[IMU]), (sensors.accel, ACCEL[IMU])):
+        first = (
+            next(decode(bag, source, [f"{field}_covariance"]), None) if source.type == IMU else None
+        )
+        if first and (first.values == -1).all():
+            bag.note(f"warning: {source} marks its {field} as absent; used it all the same")
 
 
 def _mag_mounting(bag: Bag, imu_frame: str, mag_frame: str) -> tuple[float, float, float] | None:

@@ -100,7 +100,7 @@ class ReferenceReader:
 
 
 def _quaternions(values: Floats) -> Floats:
-    """Unit quaternions; NaN where one is far from unit length, or its covariance marks it absent."""
+    """Unit quaternions; NaN where far from unit length, or marked absent by the covariance."""
     with np.errstate(all="ignore"):
         norm = np.sqrt(np.einsum("ij,ij->i", values[:, :4], values[:, :4]))
         present = (abs(norm - 1) < 0.1) & (values[:, 4:] != -1).all(axis=1)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import accumulate
 
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag
@@ -200,8 +200,8 @@ def _is_raw(source: Source) -> int:
 
 def _near(other: Source) -> Callable[[Source], int]:
     """Higher for a source that shares more of its namespace with `other`."""
-    parts = re.split(r"[/.]", str(other))
-    return lambda source: len(commonprefix([parts, re.split(r"[/.]", str(source))]))
+    namespaces = list(accumulate(re.findall(r"[^/.]*[/.]", str(other))))
+    return lambda source: sum(map(str(source).startswith, namespaces))
 
 
 def _short_names(types: dict[str, str]) -> str:

@@ -50,6 +50,8 @@ class SqliteFile:
         batch, size = [], 0
         for row in self._rows(query, *numbers):
             if None in row:
+                if self.cut_short:
+                    continue
                 raise CorruptError(f"a message on {topic.name} has no time or no data")
             batch.append(row)
             size += len(row[2])
@@ -90,11 +92,14 @@ class SqliteFile:
 
 
 def _lacks_pages(path: Path) -> bool:
+    """Whether the last page that the header counts is missing, or was never written."""
     with path.open("rb") as file:
         header = file.read(100)
-    page_size = int.from_bytes(header[16:18], "big")
-    pages = int.from_bytes(header[28:32], "big")
-    return path.stat().st_size < max(100, pages * (65536 if page_size == 1 else page_size))
+        page_size = int.from_bytes(header[16:18], "big")
+        page_size = 65536 if page_size == 1 else page_size
+        file.seek(min(max(int.from_bytes(header[28:32], "big") - 1, 0) * page_size, 1 << 40))
+        last_page = file.read(page_size)
+    return len(last_page) < page_size or not any(last_page)
 
 
 def _connect(path: Path, scratch: Path) -> sqlite3.Connection:

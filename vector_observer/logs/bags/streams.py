@@ -97,9 +97,9 @@ def decode(
                 stamps = np.where(stamps == 0, around, stamps)
             values = np.array([fields.numbers(path) for path in numbers], np.float64)
             names = np.array([fields.strings(path) for path in strings], object)
-            columns = (table.reshape(-1, len(rows)).T for table in (values, names))
-            kept = np.zeros(len(rows), bool)
-            yield Series(stamps, batch.time[rows], batch.position[rows], kept, *columns)
+            values, names = values.reshape(-1, len(rows)).T, names.reshape(-1, len(rows)).T
+            restamped = np.zeros(len(rows), bool)
+            yield Series(stamps, batch.time[rows], batch.position[rows], restamped, values, names)
     if broken and broken == total:
         raise CorruptError(f"no message on {topic.name} is a whole {topic.type} in plain encoding")
     if broken:

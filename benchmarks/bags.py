@@ -1,0 +1,75 @@
+"""Long MCAP bags: `evaluate` beside a rosbags and VQF script, and `replay` of one and ten hours.
+
+Every figure is of a whole process, with Numba's cache warm. The bags take 9 GB under TMPDIR.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+COMMAND = (sys.executable, "-m", "vector_observer.cli")
+
+
+class Cost(NamedTuple):
+    wall: float  # s
+    cpu: float  # s
+    memory: float  # MB at the peak
+
+
+def measure(*command: object) -> Cost:
+    """A child's peak memory counts its parent's too, so this process imports nothing heavy."""
+    start = time.perf_counter()
+    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"failed: {' '.join(map(str, command))}")
+    cpu = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - start, cpu, usage.ru_maxrss * 1024 / 1e6)
+
+
+def call(module: str, path: Path, *numbers: float) -> Cost:
+    """Run a module's `main` as a process of its own."""
+    script = f"from benchmarks.{module} import main; main(*{(str(path), *numbers)!r})"
+    return measure(sys.executable, "-c", script)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=60, help="of the shorter bag")
+    minutes = parser.parse_args().minutes
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        short, long = folder / "short", folder / "long"
+        call("bags_write", short, 60 * minutes, 1)
+        measure(*COMMAND, "replay", short)  # fills Numba's cache
+        peer = call("bags_peer", short)
+        evaluate = measure(*COMMAND, "evaluate", short)
+        replay = measure(*COMMAND, "replay", short, "-o", folder / "short.csv")
+        call("bags_write", long, 60 * minutes, 10)
+        replay_long = measure(*COMMAND, "replay", long, "-o", folder / "long.csv")
+    rows = [
+        (f"rosbags and VQF, {minutes:g} min", peer, ""),
+        (f"`evaluate`, {minutes:g} min", evaluate, f"{peer.wall / evaluate.wall:.1f}× as fast"),
+        (f"`replay` to CSV, {minutes:g} min", replay, ""),
+        (
+            f"`replay` to CSV, {10 * minutes:g} min",
+            replay_long,
+            f"{replay_long.wall / replay.wall:.1f}× the time",
+        ),
+    ]
+    print("| Work | Wall, s | CPU, s | Peak memory, MB | Beside the row above |")
+    print("|---|---|---|---|---|")
+    for name, cost, ratio in rows:
+        print(f"| {name} | {cost.wall:.1f} | {cost.cpu:.1f} | {cost.memory:.0f} | {ratio} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from vector_observer.errors import InputError
+from vector_observer.evaluation.simulation import flight
+from vector_observer.logs.read import read
+from vector_observer.logs.write import write_recording
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out", "out.mcap"])
+def test_what_is_written_reads_back(tmp_path, name):
+    recording, _ = flight(2.0, 100.0, 0)
+    write_recording(recording, tmp_path / name)
+    again = read(tmp_path / name)
+    for column in ("stamp", "mag_stamp"):
+        assert (
+            getattr(again.samples, column).tolist() == getattr(recording.samples, column).tolist()
+        )
+    for column in ("gyr", "acc", "mag"):
+        np.testing.assert_allclose(
+            getattr(again.samples, column), getattr(recording.samples, column), 1e-9
+        )
+    np.testing.assert_allclose(
+        again.reference.quaternion, recording.reference.quaternion, atol=1e-9
+    )
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_an_unknown_kind_of_output_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"NAME\.csv"):
+        write_recording(flight(1.0, 100.0, 0)[0], tmp_path / "out.bag")
