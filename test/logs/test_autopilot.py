@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from test.logs.damage import damages
 from vector_observer.core.samples import NO_STAMP
 from vector_observer.errors import InputError
 from vector_observer.logs.options import ReadOptions
@@ -187,6 +187,12 @@ def test_a_log_cut_short_gives_what_it_holds(load, name):
     assert any("cut short" in note for note in recording.notes)
 
 
+def test_a_ulog_that_would_keep_pyulog_reading_for_ever_is_refused(load):
+    definitions = ulog({}) + struct.pack("<Hc", 200, b"O") + b"\1" * 200
+    with pytest.raises(InputError, match="it ends inside a message"):
+        load(definitions + struct.pack("<Hc", 5, b"\0") + b"\1" * 4)
+
+
 def test_a_format_of_no_length_is_refused(load):
     data = bytearray(FILES["DataFlash 3.2"])
     data[89 + 4] = 0
@@ -195,17 +201,10 @@ def test_a_format_of_no_length_is_refused(load):
 
 
 @pytest.mark.parametrize("name", FILES)
-@given(
-    edits=st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=4)), max_size=5),
-    keep=st.just(1.0) | st.floats(0, 1),
-)
-def test_any_damage_gives_samples_or_one_message(load, capfd, name, edits, keep):
-    data = bytearray(FILES[name])
-    for where, new in edits:
-        start = 8 + int(where**2 * (len(data) - 12))
-        data[start : start + len(new)] = new
+@given(damage=damages)
+def test_any_damage_gives_samples_or_one_message(load, capfd, name, damage):
     with suppress(InputError):
-        assert len(load(data[: int(len(data) * keep)]).samples) > 0
+        assert len(load(damage(FILES[name])).samples) > 0
     assert capfd.readouterr() == ("", "")
 
 
@@ -239,5 +238,6 @@ def test_the_arducopter_log_agrees_with_its_csv(data):
     stamp = log.reference.stamp - start
     scored = (stamp > 5e9) & (stamp < csv.reference.stamp[-1])
     theirs = csv.reference.quaternion[csv.reference.stamp.searchsorted(stamp[scored])]
-    apart = (rotations(log.reference.quaternion[scored]) * rotations(theirs).inv()).magnitude()
-    assert np.degrees(np.sqrt(np.mean(apart**2))) < 0.2
+    overlap = abs((log.reference.quaternion[scored] * theirs).sum(axis=1))  # NaN beside the gap
+    assert np.isfinite(overlap).mean() > 0.99
+    assert np.degrees(np.sqrt(np.nanmean((2 * np.arccos(overlap.clip(max=1))) ** 2))) < 0.2

@@ -23,7 +23,7 @@ CSV = b"t,gx,gy,gz,ax,ay,az\n0,0,0,0,0,0,9.8\n0.01,0,0,0,0,0,9.8\n"
         (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         (b"#ROSRECORD V1.2\n", "older than version 2.0"),
         (b"#ROSBAG V2.0\n", "corrupt"),
-        (b"\x89MCAP0\r\n", "no messages"),
+        (b"\x89MCAP0\r\n", "cut short before its first IMU message"),
         (b"SQLite format 3\0", "corrupt"),
     ],
 )

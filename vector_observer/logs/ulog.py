@@ -71,7 +71,7 @@ class _File(io.BufferedReader):
     def __init__(self, path: Path) -> None:
         super().__init__(io.FileIO(path))
         self._size = path.stat().st_size
-        self._returns_left = 10_000
+        self._returns_left = 20
 
     def seek(self, offset: int, whence: int = 0, /) -> int:
         self._returns_left -= self.tell() >= self._size

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 from mcap.writer import CompressionType, IndexType
 
 from test.logs import bag_files as bags
+from test.logs.damage import damages
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
 from vector_observer.logs.bags import reader
@@ -139,6 +139,17 @@ def test_a_recorders_folder_cut_inside_its_only_chunk(tmp_path, container):
     assert any("cut short" in note for note in recording.notes)
 
 
+@pytest.mark.parametrize("zeros", [False, True], ids=["cut", "cut and filled with zeros"])
+def test_a_database_cut_before_the_inner_pages_of_its_tree(tmp_path, zeros):
+    entries = bags.standard(300) + [("/image", bags.VECTOR, bags.START, bytes(3000))] * 700
+    file = only_file(bags.write_ros2(tmp_path / "bag", entries, "SQLITE3"))
+    data = file.read_bytes()
+    file.write_bytes(data[:120_000].ljust(len(data) * zeros, b"\0"))
+    samples = read(file).samples
+    assert len(samples) > 150
+    bags.assert_standard(samples, len(samples))
+
+
 def test_an_active_ros1_bag_has_no_sizes_in_its_last_chunk(tmp_path):
     data = bytearray(bags.write_ros1(tmp_path / "a", bags.standard(), None, 1 << 20).read_bytes())
     position, size = data.index(b"index_pos=") + 10, data.index(b"size=") + 5
@@ -162,16 +173,9 @@ def test_damage_inside_a_finished_bag_is_an_error(tmp_path, files, container):
 
 @pytest.mark.parametrize("container", WRITERS)
 @settings(max_examples=25)
-@given(
-    edits=st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=8)), max_size=6),
-    keep=st.just(1.0) | st.floats(0, 1),
-)
-def test_any_damage_gives_samples_or_one_message(tmp_path, files, container, edits, keep):
-    data = bytearray(files[container])
-    for where, new in edits:
-        start = int(where**3 * (len(data) - len(new)))  # mostly where the structure is
-        data[start : start + len(new)] = new
-    (tmp_path / "bag").write_bytes(data[: int(len(data) * keep)])
+@given(damage=damages)
+def test_any_damage_gives_samples_or_one_message(tmp_path, files, container, damage):
+    (tmp_path / "bag").write_bytes(damage(files[container]))
     with suppress(InputError):
         assert 0 < len(read(tmp_path / "bag").samples) <= 200
 

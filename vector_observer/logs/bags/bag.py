@@ -22,6 +22,7 @@ class Bag:
         self._resources = resources
         self._storages: list[Storage] = []
         self.format = ""
+        self.cut_short = False
         self.counts: Counter[Topic] = Counter()
         files, self._notes = bag_files(path)
         for file in files:
@@ -79,6 +80,7 @@ class Bag:
         return Path(self._resources.enter_context(tempfile.TemporaryDirectory()))
 
     def _note_cut(self, name: str) -> None:
+        self.cut_short = True
         self.note(f"warning: {name} is cut short, as by a power loss; read what it holds")
 
 

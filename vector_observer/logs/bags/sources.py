@@ -164,6 +164,8 @@ class Catalogue:
         return best[0]
 
     def _why_no_imu(self) -> str:
+        if self._bag.cut_short and not self.of_type(GYRO):
+            return "the bag is cut short before its first IMU message, if it had any"
         if empty := [source for source in self._all if source.type == IMU]:
             return f"the IMU topic {_list(empty)} has no messages: was the driver running?"
         if not any(self._bag.counts.values()):

@@ -13,6 +13,7 @@ import numpy as np
 
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
+from vector_observer.logs.bags.sqlite_pages import lacks_pages, surviving_messages
 from vector_observer.logs.bags.storage import CorruptError, Messages, Topic
 
 MAGIC = b"SQLite format 3\x00"
@@ -25,36 +26,32 @@ class SqliteFile:
     """Never writes to the bag or beside it. `scratch` is an empty folder for a copy, if needed."""
 
     def __init__(self, path: Path, scratch: Path) -> None:
-        self.cut_short = _lacks_pages(path)
+        self._path = path
+        self.cut_short = lacks_pages(path)
         self._database = _connect(path, scratch)
         self._database.text_factory = lambda text: text.decode(errors="replace")
         try:
             # Without this, SQLite refuses a file that is shorter than its header says.
             self._database.execute("PRAGMA writable_schema = ON")
             self._topics = self._read_topics()
-            numbers = Counter(self._rows("SELECT topic_id FROM messages"))
+            if self.cut_short:
+                numbers = Counter(row[1] for row in surviving_messages(path))
+            else:
+                numbers = Counter(row[0] for row in self._rows("SELECT topic_id FROM messages"))
         except BaseException:
             self.close()
             raise
         self.counts: Counter[Topic] = Counter()
         for number, topic in self._topics.items():
-            self.counts[topic] += numbers[number,]
+            self.counts[topic] += numbers[number]
 
     def messages(self, topic: Topic) -> Iterator[Messages]:
-        numbers = [number for number, known in self._topics.items() if known == topic]
-        query = (
-            "SELECT id, CAST(timestamp AS INTEGER), "
-            f"CAST(substr(data, 1, {limits.MESSAGE + 1}) AS BLOB) FROM messages "
-            f"WHERE topic_id IN ({', '.join('?' * len(numbers))}) ORDER BY id"
-        )
         batch, size = [], 0
-        for row in self._rows(query, *numbers):
+        for row in self._messages(topic):
             if None in row:
-                if self.cut_short:
-                    continue
                 raise CorruptError(f"a message on {topic.name} has no time or no data")
             batch.append(row)
-            size += len(row[2])
+            size += len(row[3])
             if size > _BATCH_BYTES or len(batch) == _BATCH_MESSAGES:
                 yield _packed(batch)
                 batch, size = [], 0
@@ -63,6 +60,17 @@ class SqliteFile:
 
     def close(self) -> None:
         self._database.close()
+
+    def _messages(self, topic: Topic) -> Iterator[Any]:
+        numbers = [number for number, known in self._topics.items() if known == topic]
+        if self.cut_short:
+            return (row for row in surviving_messages(self._path) if row[1] in numbers)
+        query = (
+            "SELECT id, topic_id, CAST(timestamp AS INTEGER), "
+            f"CAST(substr(data, 1, {limits.MESSAGE + 1}) AS BLOB) FROM messages "
+            f"WHERE topic_id IN ({', '.join('?' * len(numbers))}) ORDER BY id"
+        )
+        return self._rows(query, *numbers)
 
     def _read_topics(self) -> dict[int, Topic]:
         tables = {name for (name,) in self._rows("SELECT name FROM sqlite_master")}
@@ -91,17 +99,6 @@ class SqliteFile:
                 raise CorruptError(f"SQLite says: {error}") from error
 
 
-def _lacks_pages(path: Path) -> bool:
-    """Whether the last page that the header counts is missing, or was never written."""
-    with path.open("rb") as file:
-        header = file.read(100)
-        page_size = int.from_bytes(header[16:18], "big")
-        page_size = 65536 if page_size == 1 else page_size
-        file.seek(min(max(int.from_bytes(header[28:32], "big") - 1, 0) * page_size, 1 << 40))
-        last_page = file.read(page_size)
-    return len(last_page) < page_size or not any(last_page)
-
-
 def _connect(path: Path, scratch: Path) -> sqlite3.Connection:
     """A recorder that died leaves its last messages in a journal, which SQLite folds in."""
     journals = [path.with_name(path.name + suffix) for suffix in ("-wal", "-journal")]
@@ -114,5 +111,5 @@ def _connect(path: Path, scratch: Path) -> sqlite3.Connection:
 
 
 def _packed(rows: list[Any]) -> Messages:
-    position, time, payloads = zip(*rows, strict=True)
+    position, _, time, payloads = zip(*rows, strict=True)
     return Messages.packed(payloads, np.array(time, np.int64), np.array(position, np.int64))

@@ -1,0 +1,22 @@
+"""Generated damage to a file's bytes."""
+
+from functools import partial
+
+from hypothesis import strategies as st
+
+
+def _damage(edits, keep, original):
+    data = bytearray(original)
+    for where, new in edits:
+        start = int(where**2 * (len(data) - len(new)))  # mostly early, where the structure is
+        data[start : start + len(new)] = new
+    return bytes(data[: int(len(data) * keep)])
+
+
+damages = st.builds(
+    partial,
+    st.just(_damage),
+    st.lists(st.tuples(st.floats(0.01, 1), st.binary(min_size=1, max_size=8)), max_size=6),
+    st.just(1.0) | st.floats(0, 1),
+)
+"""Functions that overwrite a few places in a file, and may cut it short."""
