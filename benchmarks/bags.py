@@ -25,6 +25,7 @@ class Cost(NamedTuple):
 
 def measure(*command: object) -> Cost:
     """A child's peak memory counts its parent's too, so this process imports nothing heavy."""
+    os.sync()  # so that no step waits for the gigabytes that the one before it wrote
     start = time.perf_counter()
     process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -39,6 +40,10 @@ def call(module: str, path: Path, *numbers: float) -> Cost:
     """Run a module's `main` as a process of its own."""
     script = f"from benchmarks.{module} import main; main(*{(str(path), *numbers)!r})"
     return measure(sys.executable, "-c", script)
+
+
+def ratio(a: Cost, b: Cost) -> str:
+    return f"{a.wall / b.wall:.1f}× (CPU {a.cpu / b.cpu:.1f}×)"
 
 
 def main() -> None:
@@ -57,18 +62,14 @@ def main() -> None:
         replay_long = measure(*COMMAND, "replay", long, "-o", folder / "long.csv")
     rows = [
         (f"rosbags and VQF, {minutes:g} min", peer, ""),
-        (f"`evaluate`, {minutes:g} min", evaluate, f"{peer.wall / evaluate.wall:.1f}× as fast"),
+        (f"`evaluate`, {minutes:g} min", evaluate, f"{ratio(peer, evaluate)} as fast"),
         (f"`replay` to CSV, {minutes:g} min", replay, ""),
-        (
-            f"`replay` to CSV, {10 * minutes:g} min",
-            replay_long,
-            f"{replay_long.wall / replay.wall:.1f}× the time",
-        ),
+        (f"the same, {10 * minutes:g} min", replay_long, f"{ratio(replay_long, replay)} the time"),
     ]
     print("| Work | Wall, s | CPU, s | Peak memory, MB | Beside the row above |")
     print("|---|---|---|---|---|")
-    for name, cost, ratio in rows:
-        print(f"| {name} | {cost.wall:.1f} | {cost.cpu:.1f} | {cost.memory:.0f} | {ratio} |")
+    for name, cost, beside in rows:
+        print(f"| {name} | {cost.wall:.1f} | {cost.cpu:.1f} | {cost.memory:.0f} | {beside} |")
 
 
 if __name__ == "__main__":

@@ -56,8 +56,6 @@ class Follower:
         rows = np.searchsorted(imu.position, series.position)
         if self._clock_went_back:
             return rows
-        leader, clock = (
-            np.maximum.accumulate(getattr(imu, self._clock)),
-            getattr(series, self._clock),
-        )
+        leader = np.maximum.accumulate(getattr(imu, self._clock))
+        clock = getattr(series, self._clock)
         return np.clip(rows, leader.searchsorted(clock), leader.searchsorted(clock, "right"))
