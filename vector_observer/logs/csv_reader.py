@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.samples import NO_STAMP, Floats, Samples
+from vector_observer.core.samples import Floats, Samples
 from vector_observer.errors import InputError
 from vector_observer.logs import csv_header, csv_names, csv_text
 from vector_observer.logs.csv_table import Readings, Table
 from vector_observer.logs.options import ReadOptions
+from vector_observer.logs.pairing import mag_columns
 from vector_observer.logs.recording import Recording, Reference
 
 _NOTHING = Readings(np.zeros(0, np.intp), np.zeros(0, np.int64), np.zeros((0, 3)))
@@ -121,10 +122,9 @@ class _MagFile:
 
 def _placed(mag: Readings, slots: NDArray[np.intp], gyro: Readings) -> Readings:
     """One row per gyro sample, holding the last magnetometer sample that has its slot."""
-    stamp, value = np.full_like(gyro.stamp, NO_STAMP), np.full_like(gyro.value, np.nan)
     # As in `estimate`, a row of NaN is no sample: that is how NumPy and MATLAB save a blank.
-    used = (slots < len(stamp)) & ~np.isnan(mag.value).all(axis=1)
-    stamp[slots[used]], value[slots[used]] = mag.stamp[used], mag.value[used]
+    used = ~np.isnan(mag.value).all(axis=1)
+    value, stamp = mag_columns(len(gyro.row), slots[used], mag.stamp[used], mag.value[used])
     return Readings(gyro.row, stamp, value)
 
 

@@ -76,7 +76,7 @@ class Table:
                 readings = self._readings(cells, first_row)
             except InputError as error:
                 raise InputError(f"{self.path}: {error}") from error
-            timeless += np.count_nonzero(readings[self._lead].stamp == NO_STAMP)
+            timeless += int((readings[self._lead].stamp == NO_STAMP).sum())
             yield {
                 sensor: found.take(found.stamp != NO_STAMP) for sensor, found in readings.items()
             }
@@ -106,7 +106,7 @@ class Table:
         return CellParser(self.path, header, tuple(numbers), tuple(times), short_widths)
 
     def _readings(self, cells: Cells, first_row: int) -> dict[str, Readings]:
-        readings = {}
+        readings: dict[str, Readings] = {}
         for sensor, vector in self.layout.vectors.items():
             values = np.column_stack([cells.values[c.position] for c in vector.columns])
             empty = is_empty(values)

@@ -1,0 +1,56 @@
+"""`vector-observer calibrate`: fit the magnetometer's iron and the gyro's bias."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from vector_observer.cli import options
+from vector_observer.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input", metavar="INPUT", type=Path, help="a recording of some rest and much turning"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT.yaml",
+        type=Path,
+        help="the node's parameter file, with the plot beside it as OUT.png "
+        "(default: INPUT_calibration.yaml in this folder)",
+    )
+    options.add_parameter_options(parser)
+    options.add_read_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from vector_observer.evaluation.calibration import plot, procedure, summary
+    from vector_observer.logs import parameter_file
+    from vector_observer.logs.output import check_output, whole_file
+    from vector_observer.logs.read import read
+    from vector_observer.logs.terminal import printable
+
+    output = args.output or Path(f"{args.input.resolve().stem}_calibration.yaml")
+    inputs = [args.input, args.mag_file, *args.params]
+    check_output(output, inputs)
+    picture = output.with_suffix(".png")
+    if output.suffix.lower() == ".png":
+        raise InputError(f"-o names the YAML file, not the plot: try {output.stem}.yaml")
+    check_output(picture, inputs)
+
+    parameters = options.parameters_from(args)
+    recording = read(args.input, options.read_options_from(args), reference=False)
+    calibration = procedure.calibrate(recording.samples, parameters)
+    lines = [
+        f"Calibration from {args.input.name}: {recording.source}",
+        *summary.describe(calibration),
+    ]
+    text = "\n".join(map(printable, lines + [f"note       {note}" for note in recording.notes]))
+    if calibration.mag:
+        with whole_file(picture) as scratch:
+            plot.draw(calibration.mag, scratch)
+    parameter_file.save(output, calibration.values, text)
+    print(f"{text}\nwrote {output}" + (f" and {picture}" if calibration.mag else ""))
+    return 0

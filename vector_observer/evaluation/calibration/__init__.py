@@ -1,0 +1,1 @@
+"""The magnetometer's hard and soft iron and the gyro's bias, from one recording."""

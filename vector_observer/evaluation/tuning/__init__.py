@@ -1,0 +1,1 @@
+"""A search for the gains that suit the user's recordings, checked on data that it did not see."""
