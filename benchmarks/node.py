@@ -13,12 +13,8 @@ import numpy as np
 
 from benchmarks.node_driver import Driver, Run, driving
 
-_NODE = "from vector_observer.ros import main; main.run(main.OBSERVER, events={})"
-PROGRAMS = {
-    "bare relay": "from benchmarks.node_relay import main; main()",
-    "node, events executor": _NODE.format(True),
-    "node, default executor": _NODE.format(False),
-}
+RELAY = "from benchmarks.node_relay import main; main()"
+NODE = "import vector_observer.ros.__main__"
 RATE = 500
 ROUNDS = 5
 ROUND = 3.0  # s
@@ -54,22 +50,19 @@ def figures(driver: Driver, runs: list[Run], idle: float) -> dict[str, float]:
 
 def main() -> None:
     with ExitStack() as stack:
-        drivers = [stack.enter_context(driving(program)) for program in PROGRAMS.values()]
+        drivers = [stack.enter_context(driving(program)) for program in (RELAY, NODE)]
         rounds = [[driver.run(RATE, ROUND) for driver in drivers] for _ in range(ROUNDS)]
         before = [driver.cpu_time() for driver in drivers]
         time.sleep(IDLE)
         idle = [
             (driver.cpu_time() - cpu) / IDLE for driver, cpu in zip(drivers, before, strict=True)
         ]
-        relay, *nodes = map(figures, drivers, map(list, zip(*rounds, strict=True)), idle)
+        relay, node = map(figures, drivers, map(list, zip(*rounds, strict=True)), idle)
 
-    print(f"| | {' | '.join(PROGRAMS)} |\n|---|---|---|---|")
+    print("| | bare relay | node | ratio |\n|---|---|---|---|")
     for name, peer in relay.items():
-        compared = peer and not name.startswith("idle")
-        cells = [
-            f"{n[name]:.0f}" + (f" ({n[name] / peer:.2f}×)" if compared else "") for n in nodes
-        ]
-        print(f"| {name} | {peer:.0f} | {' | '.join(cells)} |")
+        ratio = f"{node[name] / peer:.2f}" if peer else ""
+        print(f"| {name} | {peer:.0f} | {node[name]:.0f} | {ratio} |")
 
 
 if __name__ == "__main__":

@@ -105,6 +105,8 @@ def driving(program: str) -> Iterator[Driver]:
         context = rclpy.Context()
         rclpy.init(args=[], context=context)
         stack.callback(context.shutdown)
-        node = rclpy.create_node("driver", context=context, start_parameter_services=False)
+        node = rclpy.create_node(
+            "driver", context=context, enable_rosout=False, start_parameter_services=False
+        )
         stack.callback(node.destroy_node)
         yield Driver(node, process, ready)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -23,7 +24,8 @@ from sensor_msgs.msg import Imu, MagneticField
 from std_srvs.srv import Trigger
 
 from vector_observer.core.rotation import IDENTITY, conjugate, rotate
-from vector_observer.core.samples import NO_STAMP
+from vector_observer.logs.recording import Recording
+from vector_observer.ros.player import Player
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -43,11 +45,11 @@ WINDOW = 20  # IMU messages sent ahead of the outputs, so that a busy machine lo
 class NodeProcess:
     """One of the executables, with `-p` for each keyword argument."""
 
-    def __init__(self, variant="OBSERVER", *, events=True, hide=(), arguments=(), **parameters):
+    def __init__(self, variant="OBSERVER", *, hide=(), arguments=(), **parameters):
         program = (
             f"import sys; sys.modules.update(dict.fromkeys({list(hide)}));"  # as if not installed
             "from vector_observer.ros import main, variants;"
-            f"sys.exit(main.run(variants.{variant}, events={events}))"
+            f"sys.exit(main.run(variants.{variant}))"
         )
         command = [sys.executable, "-c", program, "--ros-args", *map(str, arguments)]
         for name, value in parameters.items():
@@ -61,6 +63,14 @@ class NodeProcess:
         if self._final_log is not None:
             return self._final_log
         return os.pread(self._output.fileno(), 10**7, 0).decode()
+
+    @contextmanager
+    def paused(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def stop(self, number=signal.SIGINT):
         """Send a signal, or none, and give the exit code."""
@@ -100,7 +110,7 @@ class Probe:
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
         self._target = node
-        self._kept = []
+        self._kept = {}
         self._static = None
         self._links = []
         self.stamp = START  # of the next sample
@@ -122,8 +132,10 @@ class Probe:
     def listen(self, kind, topic):
         """A list that gathers a topic's messages. Call `connect` before counting on it."""
         messages = []
-        self.node.create_subscription(kind, topic, lambda m: messages.append(m), 10_000)
-        self._kept.append(messages)
+        subscription = self.node.create_subscription(
+            kind, topic, lambda m: messages.append(m), 1000
+        )
+        self._kept[subscription] = messages
         return messages
 
     def listen_to_estimates(self):
@@ -150,10 +162,13 @@ class Probe:
         while not (result := condition()):
             assert time.monotonic() < deadline, f"waited in vain for {what}"
             self._executor.spin_once(0.02)
+            for subscription, messages in self._kept.items():  # far quicker than the executor
+                while taken := subscription.handle.take_message(subscription.msg_type, False):
+                    messages.append(taken[0])
         return result
 
     def clear(self):
-        for messages in self._kept:
+        for messages in self._kept.values():
             messages.clear()
 
     def send_imu(self, stamp, gyr=(0, 0, 0), acc=GRAVITY, frame="imu_link", **fields):
@@ -190,14 +205,13 @@ class Probe:
         return self.data[-1]
 
     def play(self, samples, imu_frame, mag_frame):
-        """Send `Samples` as fast as they are answered, and give the outputs."""
-        self.clear()
-        for row in range(len(samples)):
-            if samples.mag_stamp[row] != NO_STAMP:
-                self.send_mag(samples.mag_stamp[row], samples.mag[row], mag_frame)
-            self.send_imu(samples.stamp[row], samples.gyr[row], samples.acc[row], imu_frame)
-            if (row + 1) % WINDOW == 0 or row + 1 == len(samples):
-                self.await_count(self.data, row + 1)
+        """Send `Samples` through the player as fast as they are answered, and give the outputs."""
+        player = Player(self.node)
+        self.connect().clear()
+        for row in range(0, len(samples), WINDOW):
+            window = samples[row : row + WINDOW]
+            player.send(Recording(window, "", imu_frame=imu_frame, mag_frame=mag_frame))
+            self.await_count(self.data, row + len(window))
         return self.data
 
     def await_count(self, messages, count):
@@ -223,7 +237,7 @@ class Probe:
 
     def finding(self, code, state="active"):
         key = f"finding {code}"
-        return self.status(lambda status: status.get(key, "").startswith(state))[key]
+        return self.status(lambda status: key in status and status[key].startswith(state))[key]
 
     def call(self, kind, service, **request):
         client = self.node.create_client(kind, f"{self._target}/{service}")
@@ -277,7 +291,8 @@ def xyz(v):
 
 def degrees_between(a, b):
     """The angle between attitudes w x y z, or between rows of them."""
-    overlap = np.abs(np.sum(np.asarray(a) * np.asarray(b), axis=-1))
+    lengths = np.linalg.norm(a, axis=-1) * np.linalg.norm(b, axis=-1)
+    overlap = np.abs(np.sum(np.multiply(a, b), axis=-1)) / lengths
     return np.degrees(2 * np.arccos(np.minimum(overlap, 1.0)))
 
 

@@ -21,26 +21,24 @@ def run_live(start, recording, **options):
 
 
 @pytest.mark.parametrize(
-    ("name", "preset", "events"),
+    ("name", "preset"),
     [
-        ("ardrone_imu", "default", True),
-        ("phidgets_imu_upside_down", "default", True),
-        ("sparkfun_razor", "default", False),
-        ("ardrone_imu", "paper", False),
-        ("phidgets_imu_upside_down", "paper", True),
+        ("ardrone_imu", "default"),
+        ("phidgets_imu_upside_down", "default"),
+        ("sparkfun_razor", "default"),
+        ("ardrone_imu", "paper"),
+        ("phidgets_imu_upside_down", "paper"),
     ],
 )
-def test_nothing_is_lost_and_the_output_matches_replay(start, data, tmp_path, name, preset, events):
+def test_nothing_is_lost_and_the_output_matches_replay(start, data, tmp_path, name, preset):
     bag, table = data / "logs" / f"{name}.bag", tmp_path / "replay.csv"
     recording = read(bag)
-    live = run_live(start, recording, preset=preset, events=events)
+    live = run_live(start, recording, preset=preset)
 
     assert main(["replay", str(bag), "-o", str(table), "--preset", preset]) == 0
     replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(5))
     settled = replayed[:, 0] > replayed[0, 0] + START_UP
-    difference = degrees_between(
-        live, replayed[:, 1:] / np.linalg.norm(replayed[:, 1:], axis=1)[:, None]
-    )[settled].max()
+    difference = degrees_between(live, replayed[:, 1:])[settled].max()
     print(f"{len(live)} messages, at most {difference:.5f}° from replay")
     assert difference < 0.1
     if preset == "paper":
@@ -56,7 +54,9 @@ def tilt_errors_at_rest(samples, quaternions):
     errors = []
     for second in np.unique(seconds):
         rows = seconds == second
-        if rows.sum() > 20 and np.abs(samples.gyr[rows]).max() < 0.05:
+        # Held in a hand, a sensor can pass the gyro's test while its accelerometer scatters by 1°.
+        still = np.linalg.norm(samples.acc[rows].std(axis=0)) < 0.1
+        if rows.sum() > 20 and still and np.abs(samples.gyr[rows]).max() < 0.05:
             mean = samples.acc[rows].mean(axis=0)
             ups = np.array([rotate(conjugate(q), (0, 0, 1)) for q in quaternions[rows]])
             errors.append(np.degrees(np.arccos((ups @ mean).min() / np.linalg.norm(mean))))

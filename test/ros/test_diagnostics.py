@@ -11,16 +11,30 @@ from geometry_msgs.msg import Vector3Stamped  # isort: skip
 def test_a_clean_input_raises_nothing(start):
     node, probe = start(publish_tf=False)
     probe.hold(count=600, gyr=(0.004, 0, 0))
-    status = probe.status()
+    status = probe.status(lambda status: status["imu_messages"] == "600")
     assert (status["level"], status["message"]) == (DiagnosticStatus.OK, "converged")
     assert status["hardware_id"] == "imu_link"
-    assert (status["imu_messages"], status["mag_messages"]) == ("600", "600")
+    assert status["mag_messages"] == "600"
     assert (status["skipped"], status["dropped"]) == ("0", "0")
     assert (status["at_rest"], status["mag_disturbed"]) == ("True", "False")
-    assert float(status["imu_rate"]) > 0
     assert float(status["bias_x"]) == pytest.approx(0.004, abs=5e-4)
     assert not [key for key in status if key.startswith("finding")]
     assert "WARN" not in node.log
+
+
+def test_rates_are_those_of_arrival(start):
+    _, probe = start()
+    probe.until(lambda: probe.diagnostics)
+    probe.hold(count=10)
+    probe.hold(count=30, mag=False)
+
+    def total(key):
+        values = (value for message in probe.diagnostics for value in message.status[0].values)
+        return sum(float(value.value) for value in values if value.key == key)
+
+    seen = len(probe.diagnostics)
+    probe.await_count(probe.diagnostics, seen + 2)
+    assert total("imu_rate") > 2 * total("mag_rate") > 0
 
 
 def test_silent_topics_are_named_with_the_cause(start):
@@ -40,13 +54,13 @@ def test_silent_topics_are_named_with_the_cause(start):
 
 def test_findings_are_logged_once_while_they_go_on(start):
     node, probe = start(publish_tf=False)
-    for _ in range(2):
+    for count in ("15", "30"):
         for _ in range(15):
             probe.send_mag(probe.stamp, [1e6 * part for part in FIELD])
             probe.send_imu(probe.stamp, gyr=(float("nan"), 0, 0))
             probe.stamp += PERIOD
             probe.hold(mag=False, acc=(0, 0, 1), angular_velocity_covariance=[-1.0] + [0.0] * 8)
-        status = probe.status()
+        status = probe.status(lambda status, n=count: status.get("skipped bad_value") == n)
     assert status["level"] == DiagnosticStatus.WARN
     assert "count 30" in status["finding bad_value"]
     assert "accel_scale" in status["finding accel_units"]

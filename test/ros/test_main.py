@@ -21,7 +21,7 @@ def test_a_storm_of_ctrl_c_exits_with_zero(start):
 
 
 def test_sigterm_exits_with_zero(start):
-    node, _ = start(events=False)
+    node, _ = start()
     assert node.stop(signal.SIGTERM) == 0
 
 
@@ -29,6 +29,7 @@ def test_sigterm_exits_with_zero(start):
     ("options", "words"),
     [
         ({"k_alpha": -1}, "k_alpha must be a number from 0"),
+        ({"use_sim_time": 1}, "use_sim_time"),
         ({"preset": "fast"}, "preset must be one of"),
         ({"qos_overrides./imu/mag.subscription.reliability": "sure"}, "one of best_effort"),
         ({"arguments": ["--params-file", "/no/such.yaml"]}, "/no/such.yaml"),

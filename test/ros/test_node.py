@@ -1,7 +1,7 @@
-"""The live node, on both executors: outputs, bad samples, and drivers and clocks that misbehave."""
+"""The live node: outputs, bad samples, and drivers and clocks that misbehave."""
 
 import math
-import signal
+import os
 
 import numpy as np
 import pytest
@@ -13,13 +13,9 @@ from vector_observer.core.rotation import IDENTITY, conjugate, from_euler, rotat
 TILTED = from_euler(0.5, 0.2, -2.0)
 
 
-@pytest.fixture(scope="module", params=[True, False], ids=["events", "default"])
-def shared(request, start_shared):
-    if request.param:
-        pytest.importorskip("rclpy.experimental", reason="this rclpy has no events executor")
-    node, probe = start_shared(events=request.param, probe={"reliable": not request.param})
-    probe.until(lambda: f"{'events' if request.param else 'default'} executor" in node.log)
-    return node, probe
+@pytest.fixture(scope="module")
+def shared(start_shared):
+    return start_shared()
 
 
 @pytest.fixture
@@ -78,17 +74,54 @@ def test_steps_on_the_stamps_not_the_wall_clock(probe):
 
 
 def test_bad_samples_are_skipped_and_counted(probe):
-    probe.hold(TILTED)
+    good = probe.hold(TILTED)
+    probe.clear()
     for bad in (math.nan, math.inf, 1e296):
         probe.send_mag(probe.stamp, (bad, 0, 0))
         probe.send_imu(probe.stamp, gyr=(0, bad, 0))
         probe.send_imu(probe.stamp + PERIOD, acc=(0, 0, bad))
         probe.stamp += 2 * PERIOD
-    probe.clear()
     probe.hold(TILTED)
-    assert len(probe.data) == 20
+    assert len(probe.data) == 26
+    for message in probe.data[:6]:
+        assert xyz(message.angular_velocity) == xyz(good.angular_velocity)
+        assert xyz(message.linear_acceleration) == xyz(good.linear_acceleration)
+        assert message.angular_velocity_covariance[0] == -1
+        assert message.linear_acceleration_covariance[0] == -1
+    assert probe.data[6].angular_velocity_covariance[0] == 0
     assert max(degrees_between([attitude(m) for m in probe.data], TILTED)) < 0.1
-    assert int(probe.status()["skipped"]) >= 6
+    counts = {"skipped bad_value": "6", "skipped bad_mag": "3"}
+    probe.status(lambda status: counts.items() <= status.items())
+
+
+def test_repeated_and_late_messages_get_no_output(probe):
+    probe.hold()
+    probe.send_imu(probe.stamp - PERIOD)
+    probe.send_imu(probe.stamp - 5 * PERIOD)
+    probe.hold()
+    assert set(np.diff([stamp_of(message) for message in probe.data])) == {PERIOD}
+
+
+def test_a_backlog_keeps_the_order_of_the_two_topics(shared, probe):
+    def wander():
+        probe.reset()
+        probe.clear()
+        for row in range(60):
+            if row % 3 == 2:
+                probe.send_mag(probe.stamp, rotate(from_euler(0, 0, row / 50), FIELD))
+            probe.send_imu(probe.stamp)
+            probe.stamp += PERIOD
+            yield row + 1
+
+    for count in wander():
+        probe.await_count(probe.data, count)
+    one_by_one = [attitude(message) for message in probe.data]
+    rows = wander()
+    next(rows)
+    with shared[0].paused():
+        *_, count = rows
+    probe.await_count(probe.data, count)
+    assert [attitude(message) for message in probe.data] == one_by_one
 
 
 def test_reset_forgets_the_attitude(probe):
@@ -111,20 +144,17 @@ def test_overload_drops_old_samples_and_says_so(shared, probe):
     node = shared[0]
     probe.hold()
     probe.clear()
-    node.process.send_signal(signal.SIGSTOP)
-    try:
-        for _ in range(250):
-            probe.stamp += PERIOD
+    with node.paused():
+        for _ in range(2000):
             probe.send_imu(probe.stamp)
-    finally:
-        node.process.send_signal(signal.SIGCONT)
-    status = probe.status(lambda status: "finding overload" in status)
-    assert int(status["dropped"]) > 0
-    probe.stamp += PERIOD
+            probe.stamp += PERIOD
+    probe.await_count(probe.data, 1)
+    probe.status()
     probe.hold()
-    stamps = [stamp_of(message) for message in probe.data]
-    assert stamps == sorted(stamps)
-    assert len(stamps) < 250
+    status = probe.status(lambda status: "finding overload" in status)
+    assert len(probe.data) < 2020
+    if os.environ.get("ROS_DISTRO") != "humble":
+        assert int(status["dropped"]) == 2020 - len(probe.data)
     assert "fell behind" in node.log
 
 
@@ -151,7 +181,7 @@ def test_a_paused_and_a_looping_clock(start):
         set_clock(102)
     assert len(passes[0]) == 200
     assert np.array(passes[1]) == pytest.approx(np.array(passes[0]), abs=1e-9)
-    assert probe.status()["restarts"] == "1"
+    probe.status(lambda status: status["restarts"] == "1")
 
 
 def test_zero_stamps_follow_the_simulated_clock(start):

@@ -23,8 +23,9 @@ def last_link(probe, transforms, out):
 
 
 @needs_tf
-def test_a_magnetometer_in_another_frame(start):
-    node, probe = start(publish_tf=False)
+@pytest.mark.parametrize("preset", ["default", "plain"])
+def test_a_magnetometer_in_another_frame(start, preset):
+    node, probe = start(publish_tf=False, preset=preset)
     assert degrees_between(wxyz(probe.hold(IMU, mag=MAG).orientation), IMU) > 10
     probe.until(lambda: "mag_mounting" in node.log, "the finding that the frames differ")
 
@@ -32,12 +33,20 @@ def test_a_magnetometer_in_another_frame(start):
     probe.send_static("/base_link", "/mag_link", MAG_IN_BODY)
     probe.until(lambda: "static TF gives" in node.log)
     assert degrees_between(wxyz(probe.hold(IMU, 1, mag=MAG).orientation), IMU) < 0.01
-    assert "mag_mounting" not in probe.status()["message"]
+    probe.status(lambda status: "finding mag_frame" not in status)
 
     probe.set(mag_mounting=[0.0, 0.0, 0.1])  # The parameter wins.
     probe.reset()
     out = probe.hold(IMU, mag=("mag_link", multiply(IMU, from_euler(0, 0, 0.1))))
     assert degrees_between(wxyz(out.orientation), IMU) < 0.01
+
+
+@needs_tf
+def test_a_mounting_known_beforehand_holds_from_the_first_output(start):
+    _, probe = start(preset="plain")
+    probe.send_static("imu_link", "mag_link", MAG_IN_BODY)
+    probe.connect().status()
+    assert degrees_between(wxyz(probe.hold(BODY, 1, mag=MAG).orientation), BODY) < 0.01
 
 
 @needs_tf

@@ -89,11 +89,11 @@ class Diagnostics:
     def _losses(self) -> Iterator[Finding]:
         inputs = self._inputs
         overload = (
-            f"the node fell behind, and has dropped at least {inputs.dropped} old IMU messages: "
-            "lower their rate, or raise the subscription's depth in qos_overrides"
+            f"the node or the link fell behind, and {inputs.dropped or 'some'} IMU messages were "
+            "dropped: lower their rate, or raise the subscription's depth in qos_overrides"
         )
         for code, count, message in (
-            ("overload", inputs.dropped, overload),
+            ("overload", inputs.losses, overload),
             ("imu_unhandled", inputs.imu.failed, f"IMU message lost to {inputs.imu.failure}"),
             ("mag_unhandled", inputs.mag.failed, f"mag message lost to {inputs.mag.failure}"),
         ):

@@ -36,14 +36,24 @@ class ObserverNode(Node):
         self._estimator = Estimator(settings.parameters)
         self._transforms = Transforms(self, settings, self._configure)
         self._outputs = Outputs(self, variant, settings, self._estimator, self._transforms)
-        use_mag = settings.parameters.use_mag
-        self._inputs = Inputs(self, variant, self._on_imu, self._on_mag, use_mag)
+        self._inputs = Inputs(self, variant, self._on_imu, self._on_mag)
         self._diagnostics = Diagnostics(self, self._estimator, self._inputs, settings.unknown())
         self.create_service(Trigger, "~/reset", self._on_reset)
         # On the steady clock, so that the report goes on while /clock is paused or jumps.
         self.create_timer(1.0, self._on_timer, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._configure()
         settings.follow(self._configure)
+
+    @property
+    def subscriptions(self) -> list[Any]:
+        """What an executor serves: all but the sensors' subscriptions, which `Inputs` reads."""
+        sensors = (self._inputs.imu.subscription, self._inputs.mag.subscription)
+        return [entry for entry in super().subscriptions if entry not in sensors]
+
+    @property
+    def waitables(self) -> list[Any]:
+        """Without rclpy's QoS event handlers, which the executor would poll in every pass."""
+        return [self._inputs]
 
     def summary(self) -> str:
         sensors = (self._inputs.imu, self._inputs.mag)
@@ -56,12 +66,20 @@ class ObserverNode(Node):
             self._imu_frame = frame
             self._configure()
         # The Estimator falls back on the time of arrival where the stamps are of no use.
-        arrival = self.get_clock().now().nanoseconds if self._sim_time else time.monotonic_ns()
+        arrival = self._simulated_arrival(stamp) if self._sim_time else time.monotonic_ns()
         gyr: Values = values[cdr.ANGULAR_VELOCITY]
         acc: Values = values[cdr.LINEAR_ACCELERATION]
         if self._estimator.update_imu(stamp, gyr, acc, arrival):
             self._outputs.publish(stamp, frame, values)
+        elif self._estimator.ready:
+            self._outputs.repeat(stamp, frame)
         self._diagnostics.last_imu = message
+
+    def _simulated_arrival(self, stamp: int) -> int:
+        # /clock is read in the executor's turn, which must come often while the stamps are stuck.
+        last = self._diagnostics.last_imu
+        self._inputs.share = last is None or last[0] == stamp
+        return self.get_clock().now().nanoseconds
 
     def _on_mag(self, message: cdr.Decoded) -> None:
         stamp, frame, values = message
@@ -79,12 +97,15 @@ class ObserverNode(Node):
         return response
 
     def _on_timer(self) -> None:
+        self._inputs.drain()  # The magnetometer's queue too, in case the IMU is silent.
         self._diagnostics.report(self._transforms.problems)
 
     def _configure(self) -> None:
         """Follow a change of the settings, of static TF or of the sensors' frames."""
         self._sim_time = self._settings.use_sim_time
-        self._inputs.listen_to_mag(self._settings.parameters.use_mag)
+        self._inputs.share = False
+        if self._settings.parameters.use_mag:
+            self._inputs.mag.subscribe(self)
         self._transforms.configure(self._imu_frame)
         self._outputs.configure()
         self._configure_estimator()
@@ -100,16 +121,10 @@ class ObserverNode(Node):
             parameters, mag_frame = parameters.replace(mag_mounting=mounting), imu_frame
         if parameters != self._estimator.parameters:
             self._estimator.parameters = parameters
-        if mounting != self._static_mounting:
-            self._static_mounting = mounting
-            if mounting and any(abs(angle) > 1e-6 for angle in mounting):
-                self._restart_with_mounting(mounting)
+        if mounting and mounting != self._static_mounting:
+            angles = ", ".join(f"{angle:.4f}" for angle in mounting)
+            self.get_logger().info(f"static TF gives the magnetometer's mounting: [{angles}] rad")
+            if self._last_mag:  # It came before the mounting was known, and the Estimator drops it.
+                self._estimator.update_mag(*self._last_mag)
+        self._static_mounting = mounting
         self._estimator.set_frames(imu_frame, mag_frame)
-
-    def _restart_with_mounting(self, mounting: tuple[float, ...]) -> None:
-        """The heading so far came from a field in the wrong axes, and would be slow to mend."""
-        angles = ", ".join(f"{angle:.4f}" for angle in mounting)
-        self.get_logger().info(f"static TF gives the magnetometer's mounting: [{angles}] rad")
-        self._estimator.reset()
-        if self._last_mag:
-            self._estimator.update_mag(*self._last_mag)

@@ -58,6 +58,7 @@ class Outputs:
             if topic
         ]
         self._wanted: list[tuple[Any, Sender]] = []
+        self._last: tuple[int, Values] = (0, ())
         self.configure()
 
     def configure(self) -> None:
@@ -71,6 +72,22 @@ class Outputs:
 
     def publish(self, stamp: int, frame: str, values: Values) -> None:
         """Publish the estimate that followed the Imu message with this header and these doubles."""
+        self._last = (stamp, values)
+        self._send_all(stamp, frame, values)
+
+    def repeat(self, stamp: int, frame: str) -> None:
+        """Answer a skipped sample with the last estimate, unless that would repeat or undo time.
+
+        Its bad values must not reach a consumer: the last good ones stand in, marked as absent.
+        """
+        last_stamp, last_values = self._last
+        if stamp > last_stamp:
+            values = list(last_values)
+            values[cdr.ANGULAR_VELOCITY_COVARIANCE.start] = -1.0
+            values[cdr.LINEAR_ACCELERATION_COVARIANCE.start] = -1.0
+            self._send_all(stamp, frame, tuple(values))
+
+    def _send_all(self, stamp: int, frame: str, values: Values) -> None:
         now = time.monotonic()
         if now >= self._recount_at:
             self._recount_at = now + _RECOUNT

@@ -24,9 +24,6 @@ try:
 except ImportError:
     TransformBroadcaster = None
 
-DEFAULT_FRAME = "imu_link"
-"""REP 145's name, for an IMU whose messages name no frame."""
-
 
 class Transforms:
     """Listens to /tf_static only: /tf at IMU rate would cost more than all the rest of the node."""
@@ -51,7 +48,7 @@ class Transforms:
 
     def configure(self, imu_frame: str | None) -> None:
         """Follow the settings, the static links and the IMU's frame (None: not yet known)."""
-        sensor = tf_name(imu_frame or "") or DEFAULT_FRAME
+        sensor = tf_name(imu_frame or "") or cdr.DEFAULT_FRAME
         body = tf_name(self._settings["base_frame"]) or sensor
         fixed = tf_name(self._settings["fixed_frame"])
         self._reverse = self._settings["reverse_tf"]
@@ -112,7 +109,7 @@ class Transforms:
     def _check_broadcast(self, imu_frame: str, fixed: str) -> None:
         if not imu_frame:
             self.problems["no_frame_id"] = (
-                f"the IMU's messages have no frame_id, so TF calls its frame '{DEFAULT_FRAME}': "
+                f"the IMU's messages have no frame_id, so TF calls it '{cdr.DEFAULT_FRAME}': "
                 "set one in the driver, or set publish_tf to false"
             )
         if other := self.tree.parent(self._child):
