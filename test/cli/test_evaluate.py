@@ -48,7 +48,8 @@ def test_alignment_options_mend_a_tracker_on_a_topic_and_are_stated(tmp_path, ca
     given = [tmp_path / "bag", "--reference", "/ground_truth", "--align-heading", "--skip", "2"]
     _, table, _ = run(capsys, *given, "--time-offset", "-0.1", "--mounting", "90,0,0")
     assert (
-        "-0.1 s; mounting 90.00°, 0.00°, 0.00°; constant heading offset removed; first 2" in table
+        "-0.1000 s; mounting 90.00°, 0.00°, 0.00°; constant heading offset removed; first 2"
+        in table
     )
     _, text, _ = run(capsys, *given, "--time-offset", "auto", "--mounting", "auto", "--json")
     (found,) = json.loads(text)["recordings"]

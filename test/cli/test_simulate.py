@@ -37,7 +37,6 @@ def test_the_papers_experiment_draws_and_states_its_choices(tmp_path, capsys):
     ("arguments", "message"),
     [
         ("--duration 1e9", "samples"),
-        ("--seed -1", "--seed"),
         ("--mag-rate nan", "--mag-rate"),
         ("-o out.txt --duration 1", "NAME.csv"),
         ("paper --duration 5", "--duration"),

@@ -45,6 +45,13 @@ def test_a_constant_heading_error_is_pointed_out_but_not_removed():
     assert float(note.partition("declination:=")[2]) == pytest.approx(-0.5, abs=0.03)
 
 
+def test_a_passing_heading_error_is_not_called_constant():
+    wrong = turned(RECORDING, np.where(np.arange(1200) < 800, 0.2, 0.0) * np.linspace(0, 3, 1200))
+    found = assess("a", wrong, Parameters())
+    assert abs(found.scores[OURS].heading_offset) > 5
+    assert not found.notes
+
+
 def test_a_bags_own_mounting_of_the_magnetometer_is_used():
     mag = quaternions.rotate(quaternions.from_euler(0, 0, -1.5), RECORDING.samples.mag)
     samples = replace(RECORDING.samples, mag=mag)

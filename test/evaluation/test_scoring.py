@@ -57,7 +57,7 @@ def test_only_moving_rows_after_the_skip_are_scored():
 def test_a_given_offset_and_mounting_undo_the_trackers():
     scorer = Scorer(tracked(RECORDING, 0.2, MOUNTING), Alignment(-0.2, MOUNTING))
     assert scorer.score(TRUTH).total.max < 0.05
-    assert str(scorer.alignment) == "time offset -0.2 s; mounting 143.24°, -22.92°, 57.30°"
+    assert str(scorer.alignment) == "time offset -0.2000 s; mounting 143.24°, -22.92°, 57.30°"
 
 
 @pytest.mark.parametrize("recording", [RECORDING, flight(30).recording], ids=["tumble", "flight"])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vector_observer.cli import alignment_options, options
 from vector_observer.errors import InputError
+from vector_observer.logs.terminal import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON in place of the tables")
     parser.add_argument("--report", metavar="OUT.html", type=Path, help="write a page with plots")
     parser.add_argument(
-        "--jobs", metavar="N", type=_count, help="files at a time (default: one for each core)"
+        "--jobs",
+        metavar="N",
+        type=options.whole_number(1),
+        help="files at a time (default: one for each core)",
     )
     alignment_options.add_alignment_options(parser)
     options.add_parameter_options(parser)
@@ -54,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     elif assessments:
         print(printout.as_text(assessments), flush=True)
     for name, message in failures:
-        print(printout.printable(f"vector-observer: error: {name}: {message}"), file=sys.stderr)
+        print(printable(f"vector-observer: error: {name}: {message}"), file=sys.stderr)
     if args.report and assessments:
         report.write_report(args.report, assessments, failures)
         print(f"wrote {args.report}", file=sys.stderr)
@@ -63,9 +67,3 @@ def run(args: argparse.Namespace) -> int:
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name.strip().lower() for name in text.split(",")))
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above 0")
-    return int(text)

@@ -8,7 +8,7 @@ import math
 import textwrap
 from pathlib import Path
 
-from vector_observer.cli.options import positive_number
+from vector_observer.cli.options import positive_number, whole_number
 from vector_observer.errors import InputError, require
 
 _MAX_SAMPLES = 20_000_000  # about 7 GB while they are made
@@ -38,12 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mag-rate", metavar="HZ", type=float, help="0 for no magnetometer (default: 50)"
     )
-    parser.add_argument("--seed", type=int, default=0, help="of motion and noise (default: 0)")
+    parser.add_argument(
+        "--seed", type=whole_number(0), default=0, help="of motion and noise (default: 0)"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.seed < 0:
-        raise InputError("--seed must be 0 or more")
     if args.scenario == "paper":
         _paper(args)
     else:

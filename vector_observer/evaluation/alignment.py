@@ -39,7 +39,7 @@ class Alignment:
         if self.time_offset == AUTO:
             used.append("time offset fitted")
         elif self.time_offset:
-            used.append(f"time offset {self.time_offset:+.4g} s")
+            used.append(f"time offset {self.time_offset:+.4f} s")
         if self.mounting == AUTO:
             used.append("mounting fitted")
         elif any(self.mounting):

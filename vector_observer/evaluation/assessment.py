@@ -98,7 +98,7 @@ def assess(
         reference=recording.reference.name if recording.reference else None,
         alignment=scorer.alignment if scorer else None,
         scores=scores,
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys(notes)),
         plots=charts.plots(readings, ours, attitudes, left, scorer, plot_values)
         if plot_values
         else None,
@@ -143,7 +143,8 @@ def _scorer(
 
 
 def _offset_note(score: Score, parameters: Parameters) -> list[str]:
-    if abs(score.heading_offset) < max(_NOTABLE_OFFSET, 0.8 * score.heading.rmse):
+    offset = abs(score.heading_offset)
+    if offset < _NOTABLE_OFFSET or min(offset, score.heading.median) < 0.8 * score.heading.rmse:
         return []
     declination = math.remainder(
         parameters.declination + math.radians(score.heading_offset), math.tau

@@ -34,7 +34,7 @@ class Chart:
     title: str
     unit: str
     series: list[Series]
-    scale: str = "free"  # or "positive": from zero up, or "angle": wraps at ±180
+    scale: str = "free"  # "angle" wraps at ±180; "positive" and "error" start at zero
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def _errors(result: Result, attitudes: dict[str, Floats], scorer: Scorer) -> Ite
             series.append(_series(label, np.degrees(getattr(error, kind)), label))
         if kind in expected:
             series.append(_series("own σ", np.degrees(expected[kind]), "estimate", "dashed"))
-        yield Chart(f"{kind.capitalize()} error", "deg", series, "positive")
+        yield Chart(f"{kind.capitalize()} error", "deg", series, "error")
 
 
 def _uncertainty(result: Result) -> Chart:

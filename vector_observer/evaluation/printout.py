@@ -11,6 +11,7 @@ from typing import Any
 from vector_observer.evaluation import summary
 from vector_observer.evaluation.assessment import Assessment, Failure
 from vector_observer.evaluation.summary import ERRORS, FIGURES
+from vector_observer.logs.terminal import printable
 
 
 def as_text(assessments: Sequence[Assessment]) -> str:
@@ -20,11 +21,6 @@ def as_text(assessments: Sequence[Assessment]) -> str:
     if len(scored) > 1:
         blocks.append(_overview(scored))
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
-
-
-def printable(line: str) -> str:
-    """Names come from files: keep their control characters away from the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
 
 
 def as_json(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> str:

@@ -33,16 +33,21 @@ function ticks(low, high, count) {
 /** The range of the visible values. A dashed line is a guide, and may run off the chart. */
 function valueRange(chart, first, last) {
   let low = Infinity;
-  let high = -Infinity;
+  const peaks = [];
   for (const { values, style, hidden } of chart.series) {
     if (hidden || style !== "line") continue;
+    let peak = -Infinity;
     for (let i = first; i <= last; i++) {
       if (!Number.isFinite(values[i])) continue;
       low = Math.min(low, values[i]);
-      high = Math.max(high, values[i]);
+      peak = Math.max(peak, values[i]);
     }
+    if (peak > -Infinity) peaks.push(peak);
   }
+  const high = Math.max(...peaks);
   if (low > high) return [0, 1];
+  // One wild filter must not flatten the rest: the line on top sets a ceiling.
+  if (chart.scale === "error") return [0, Math.min(high, 3 * peaks.at(-1)) * 1.08 || 1];
   if (chart.scale === "positive") return [0, high * 1.08 || 1];
   const pad = Math.max((high - low) * 0.06, Math.abs(high) * 1e-4) || 1;
   return [low - pad, high + pad];

@@ -28,9 +28,10 @@ class Panel {
     this.plots = decode(section.querySelector("script").textContent);
     this.addToolbar(add(section, "div", "", "toolbar"));
     this.figures = this.plots.charts.map((chart) => this.addFigure(add(section, "figure"), chart));
+    const hint = add(section, "p", "Click a legend entry to hide its line.", "small");
     if (this.plots.merged > 1) {
-      const text = `Each ${this.plots.merged} samples are drawn as their least and greatest value.`;
-      add(section, "p", `${text} The tables use every sample.`, "small");
+      hint.append(` Each ${this.plots.merged} samples are drawn as their least and greatest value;`);
+      hint.append(" the tables use every sample.");
     }
     this.show(0, this.plots.duration);
     new ResizeObserver(() => this.draw()).observe(section);
