@@ -41,10 +41,11 @@ def test_statistics():
 
 
 def test_convergence_needs_the_error_to_stay_small():
-    seconds = np.arange(100) / 10
+    seconds = np.arange(100.0)
     error = np.ones(100)
-    error[10:20] = 0  # passes through
+    error[:8] = 0  # a good start that does not last
     assert metrics.convergence_time(seconds, error) is None
     error[50:] = 0
     error[60] = np.nan  # a lost reference does not interrupt it
-    assert metrics.convergence_time(seconds, error) == 5.0
+    assert metrics.convergence_time(seconds, error) == 50.0
+    assert metrics.convergence_time(seconds[:8], error[:8]) == 0.0

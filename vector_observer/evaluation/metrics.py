@@ -10,7 +10,7 @@ from vector_observer.core.samples import Floats
 from vector_observer.evaluation.quaternions import conjugate, multiply
 
 CONVERGED_ERROR = np.radians(5.0)
-CONVERGED_SECONDS = 2.0
+CONVERGED_SECONDS = 10.0
 
 
 class Errors(NamedTuple):
@@ -60,10 +60,13 @@ def statistics(error: Floats) -> Statistics:
 
 
 def convergence_time(seconds: Floats, error: Floats) -> float | None:
-    """When the error first falls under 5° and stays there for 2 s; None if it never does."""
+    """When the error first falls under 5° and stays there; None if it never does.
+
+    It must stay for 10 s, or for half of a series shorter than 20 s.
+    """
     known = np.isfinite(error)
     seconds, small = seconds[known], error[known] < CONVERGED_ERROR
     edges = np.flatnonzero(np.diff(small, prepend=False, append=False))
     first, last = seconds[edges[0::2]], seconds[edges[1::2] - 1]
-    lasting = first[last - first >= CONVERGED_SECONDS]
+    lasting = first[last - first >= min(CONVERGED_SECONDS, np.ptp(seconds) / 2)]
     return float(lasting[0]) if len(lasting) else None

@@ -14,7 +14,7 @@ from vector_observer.evaluation.summary import ERRORS, FIGURES
 
 DEFINITIONS = (
     "With e = estimate ⊗ reference⁻¹: total = 2 acos|w|, heading = 2 atan|z/w|, inclination = "
-    "2 acos √(w² + z²). Converged: when the total error first stays under 5° for 2 s. Residuals: "
+    "2 acos √(w² + z²). Converged: when the total error first stays under 5° for 10 s. Residuals: "
     "the accelerometer's angle from the estimated vertical, and the field's bearing from the "
     "estimated north. Attitudes are sensor to ENU. Other filters run at their packages' defaults."
 )
