@@ -47,8 +47,9 @@ check_wheels() {
 link_for_ros() {
     local share=$venv/share/vector_observer index=$venv/share/ament_index/resource_index/packages
     rm -rf "$share"
-    mkdir -p "$share" "$index" "$venv/lib/vector_observer"
-    ln -sf "$PWD"/{config,launch,package.xml} "$share"
+    mkdir -p "$share/launch" "$index" "$venv/lib/vector_observer"
+    ln -sf "$PWD"/{config,package.xml} "$share"
+    ln -sf "$PWD"/launch/*.launch.py "$share/launch" # `ros2 launch` follows no link to a folder.
     ln -sf "$PWD/resource/vector_observer" "$index"
     ln -sf "$PWD"/libexec/* "$venv/lib/vector_observer"
 }

@@ -5,9 +5,11 @@ from __future__ import annotations
 import argparse
 import signal
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from vector_observer.cli import options
+from vector_observer.logs.terminal import printable
 
 if TYPE_CHECKING:
     from vector_observer.logs.recording import Recording
@@ -35,8 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from itertools import chain
-
     from vector_observer.ros.player import Player, own_node
 
     chunks = _chunks(args)
@@ -71,6 +71,4 @@ def _chunks(args: argparse.Namespace) -> Iterator[Recording]:
 
 
 def _say(line: str) -> None:
-    from vector_observer.evaluation.printout import printable
-
     print(printable(line), flush=True)
