@@ -45,6 +45,7 @@ setup(
         ],
         "tools": [
             "backports.zstd; python_version < '3.14'",
+            "cma",
             "h5py",
             "lz4",
             "matplotlib",

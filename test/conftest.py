@@ -1,4 +1,5 @@
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# `colcon test` may have only what rosdep installs, and `make test ROS=none` has no ROS.
+_TOOLS = ("cma", "h5py", "matplotlib", "mcap", "numba", "pymavlink", "pyulog", "rosbags", "tqdm")
+_NEEDS = {"cli": _TOOLS, "evaluation": _TOOLS, "logs": _TOOLS, "ros": ("rclpy",)}
+_MISSING = {
+    folder: missing
+    for folder, modules in _NEEDS.items()
+    if (missing := [module for module in modules if find_spec(module) is None])
+}
+collect_ignore = list(_MISSING)
+
+
+def pytest_terminal_summary(terminalreporter):
+    for folder, missing in _MISSING.items():
+        terminalreporter.write_line(f"NOT RUN: test/{folder} needs {', '.join(missing)}")
 
 
 @pytest.fixture(scope="session")
