@@ -18,7 +18,8 @@ FILE = """
     initial_bias: [0, 0, 0]
     use_magnetometer: true
     qos_overrides:
-      /imu/data_raw: {subscription: {reliability: reliable, depth: 500}}
+      /imu/data_raw: {subscription: {reliability: reliable, depth: 500, liveliness: automatic}}
+      /imu/mag: {subscription: {depth: 50}}
       /parameter_events: {publisher: {depth: 1000}}
 """
 
@@ -70,7 +71,7 @@ def test_descriptors_follow_the_tables(probe):
 
 def test_a_misspelt_parameter_is_named_with_the_nearest(shared, probe):
     assert "'use_magnetometer': did you mean 'use_mag'" in shared[0].log
-    assert "parameter_events" not in shared[0].log
+    assert "qos_overrides" not in shared[0].log
     assert "'use_mag'" in probe.finding("unknown_parameter use_magnetometer")
 
 

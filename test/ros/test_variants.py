@@ -122,7 +122,7 @@ def test_the_complementary_filter_in_a_namespace(start):
     node, probe = start(
         "COMPLEMENTARY",
         name="/robot/ComplementaryFilterROS",
-        arguments=["-r", "__ns:=/robot"],
+        arguments=["-r", "__ns:=/robot", "-p", "qos_overrides./imu/mag.subscription.depth:=5"],
         probe={"imu_topic": "/imu/data_raw", "mag_topic": "/imu/mag", "reliable": True},
         publish_debug_topics=True,
         gain_acc=0.02,
@@ -133,6 +133,7 @@ def test_the_complementary_filter_in_a_namespace(start):
     assert {"/robot/imu/data", "/robot/imu/rpy/filtered", "/imu/steady_state"} <= published
     assert not {"/tf", "/robot/imu/rpy/raw", "/robot/imu/pose"} & published
     assert "/imu/mag" not in subscribed
+    assert "no parameter" not in node.log
     assert "gain_acc, do_adaptive_gain: accepted" in node.log
 
     out = probe.hold(count=500, gyr=(0.01, -0.01, 0.005))

@@ -37,11 +37,11 @@ class ObserverNode(Node):
         self._transforms = Transforms(self, settings, self._configure)
         self._outputs = Outputs(self, variant, settings, self._estimator, self._transforms)
         self._inputs = Inputs(self, variant, self._on_imu, self._on_mag)
+        self._configure()  # It declares the last parameters, the magnetometer's QoS.
         self._diagnostics = Diagnostics(self, self._estimator, self._inputs, settings.unknown())
         self.create_service(Trigger, "~/reset", self._on_reset)
         # On the steady clock, so that the report goes on while /clock is paused or jumps.
         self.create_timer(1.0, self._on_timer, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        self._configure()
         settings.follow(self._configure)
 
     @property

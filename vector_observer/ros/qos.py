@@ -16,18 +16,23 @@ _CHOICES = {
     "reliability": ("best_effort", "reliable", "system_default"),
     "history": ("keep_last", "keep_all", "system_default"),
     "durability": ("volatile", "transient_local", "system_default"),
+    "liveliness": ("automatic", "manual_by_topic", "system_default"),
 }
-_MAX_DEPTH = 1_000_000
+_LIMITS = {
+    "depth": (1, 1_000_000),
+    "deadline": (0, 2**63 - 1),  # ns
+    "liveliness_lease_duration": (0, 2**63 - 1),
+}
 
 
 def input_qos() -> dict[str, Any]:
     """Arguments for a subscription. Best effort connects to any driver."""
-    return _overridable(QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT))
+    return _overridable(ReliabilityPolicy.BEST_EFFORT, *_CHOICES, *_LIMITS)
 
 
 def output_qos() -> dict[str, Any]:
     """Arguments for a publisher. Reliable connects to any consumer."""
-    return _overridable(QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.RELIABLE))
+    return _overridable(ReliabilityPolicy.RELIABLE, "reliability", "history", "depth")
 
 
 def check_overrides(given: dict[str, Any]) -> None:
@@ -36,12 +41,17 @@ def check_overrides(given: dict[str, Any]) -> None:
         if not name.startswith("qos_overrides."):
             continue
         policy = name.rpartition(".")[2]
-        if policy == "depth" and not (type(value) is int and 0 < value <= _MAX_DEPTH):
-            raise InputError(f"{name} must be a whole number from 1 to {_MAX_DEPTH}, not {value!r}")
+        if policy in _LIMITS:
+            low, high = _LIMITS[policy]
+            if type(value) is not int or not low <= value <= high:
+                raise InputError(f"{name} must be a whole number, {low} to {high}, not {value!r}")
         if policy in _CHOICES and value not in _CHOICES[policy]:
             raise InputError(f"{name} must be one of {', '.join(_CHOICES[policy])}, not {value!r}")
 
 
-def _overridable(profile: QoSProfile) -> dict[str, Any]:
-    policies = [QoSPolicyKind[policy.upper()] for policy in ("depth", *_CHOICES)]
-    return {"qos_profile": profile, "qos_overriding_options": QoSOverridingOptions(policies)}
+def _overridable(reliability: ReliabilityPolicy, *policies: str) -> dict[str, Any]:
+    kinds = [QoSPolicyKind[policy.upper()] for policy in policies]
+    return {
+        "qos_profile": QoSProfile(depth=DEPTH, reliability=reliability),
+        "qos_overriding_options": QoSOverridingOptions(kinds),
+    }

@@ -40,6 +40,7 @@ class Settings:
 
     def __init__(self, node: Node, variant: Variant) -> None:
         self._node = node
+        self._mag_topic = variant.mag_topic
         # rclpy has no public way to see what was given without declaring all of it.
         self._given = {name: _value(given) for name, given in node._parameter_overrides.items()}
         qos.check_overrides(self._given)
@@ -67,10 +68,13 @@ class Settings:
     def unknown(self) -> dict[str, str]:
         """What to say of each parameter that was given and that nothing has declared."""
         known = list(self._node.get_parameters_by_prefix(""))
+        # The magnetometer's are declared only once use_mag is true.
+        mag = f"qos_overrides.{self._node.resolve_topic_name(self._mag_topic)}.subscription."
+        excused = _DUMPED if self.parameters.use_mag else (*_DUMPED, mag)
         return {
             name: unknown_name_message(name, known)
             for name in self._given
-            if name not in known and not name.startswith(_DUMPED)
+            if name not in known and not name.startswith(excused)
         }
 
     def _declare(self, name: str, value: Any, descriptor: ParameterDescriptor) -> None:
