@@ -185,6 +185,11 @@ def test_without_a_magnetometer_only_the_bias_is_fitted():
         calibrate(samples[900:], Parameters(use_mag=False))
 
 
+def test_short_rest_with_a_noisy_field_gives_the_bias():
+    samples = record(motions.tumbling(1), 30, replace(DISTORTED, mag_noise=1.5e-6)).samples
+    np.testing.assert_allclose(fit(samples).initial_bias, DISTORTED.gyro_bias, atol=1e-3)
+
+
 def test_coverage_is_by_area():
     directions = np.random.default_rng(0).normal(size=(20_000, 3))
     assert coverage.visited_cells(directions).all()

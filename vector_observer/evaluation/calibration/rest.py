@@ -28,7 +28,15 @@ def find_rest(samples: Samples, readings: Readings, parameters: Parameters) -> R
     """The `default` preset judges rest, whichever preset is in use: some have no such test."""
     names = [name for name, setting in ESTIMATOR_SETTINGS.items() if setting.group == "Input"]
     inputs = {name: getattr(parameters, name) for name in names if name != "stateless"}
-    at_rest = batch.run(samples, Parameters(**inputs)).at_rest
+    rest = _mean_at_rest(samples, readings, Parameters(**inputs))
+    if rest is None and readings.has_mag:
+        # A short rest may end before a noisy field has proved it; then the field only has a veto.
+        rest = _mean_at_rest(samples, readings, Parameters(**inputs).replace(use_mag=False))
+    return rest
+
+
+def _mean_at_rest(samples: Samples, readings: Readings, parameters: Parameters) -> Rest | None:
+    at_rest = batch.run(samples, parameters).at_rest
     later = np.searchsorted(readings.seconds, readings.seconds + _MARGIN)
     # A verdict of rest covers the time before it, so the flags may be moved back.
     rows = np.append(at_rest, False)[later] & np.isfinite(readings.gyr[:, 0])

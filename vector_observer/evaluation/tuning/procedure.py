@@ -48,8 +48,8 @@ class Tuning:
 
     @property
     def values(self) -> dict[str, Value]:
-        """What to use: the values found only if they did better on data that was not fitted."""
-        return self.found if self.is_better else self.start
+        """What to change: nothing, unless it did better on data that was not fitted."""
+        return self.found if self.is_better else {}
 
 
 def tune(trials: Sequence[Trial], parameters: Parameters, evaluations: int, seed: int) -> Tuning:

@@ -14,7 +14,9 @@ from vector_observer.errors import InputError, require
 
 _FIRST_STEP = 0.8  # in the natural logarithm
 _REACH = math.log(100.0)
-_RESTRAINT = 0.002  # the share of the error that a change by a factor of e has to save
+# The share of the error that a change by a factor of e has to save. A tenth of this let the
+# search fit the accidents of a short flight.
+_RESTRAINT = 0.03
 _PROBE = 1.5
 _NO_EFFECT = 1e-6  # share of the error
 _DIGITS = 3
