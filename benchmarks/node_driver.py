@@ -39,7 +39,7 @@ class Driver:
         self._stamp = 10**18
         self._imu = node.create_publisher(Imu, "imu/data_raw", qos_profile_sensor_data)
         self._mag = node.create_publisher(MagneticField, "imu/mag", qos_profile_sensor_data)
-        self._data = node.create_subscription(Imu, "imu/data", lambda _: None, 100_000, raw=True)
+        self._data = node.create_subscription(Imu, "imu/data", lambda _: None, 5000, raw=True)
         for _ in range(20):
             if not self.run(100, 0.5).lost:
                 return
@@ -47,7 +47,7 @@ class Driver:
 
     def run(self, rate: float, duration: float) -> Run:
         messages = self._messages(rate, duration)
-        sent = {}
+        sent, answers = {}, []
         cpu, start = self.cpu_time(), time.perf_counter()
         for index, (stamp, imu, mag) in enumerate(messages):
             if (wait := start + index / rate - time.perf_counter()) > 0:
@@ -56,10 +56,13 @@ class Driver:
                 self._mag.publish(mag)
             sent[stamp] = time.time_ns()
             self._imu.publish(imu)
+            if index % 100 == 99:  # Fast DDS keeps 5,000 messages at most, whatever the depth.
+                answers += self._answers()
         achieved = (len(sent) - 1) / (time.perf_counter() - start)
         time.sleep(0.2)
         cpu = self.cpu_time() - cpu
-        latencies = [arrived - sent[stamp] for stamp, arrived in self._answers() if stamp in sent]
+        answers += self._answers()
+        latencies = [arrived - sent[stamp] for stamp, arrived in answers if stamp in sent]
         return Run(cpu / len(sent), np.array(latencies) / 1e9, len(sent) - len(latencies), achieved)
 
     def cpu_time(self) -> float:
