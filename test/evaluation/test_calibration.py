@@ -190,6 +190,22 @@ def test_short_rest_with_a_noisy_field_gives_the_bias():
     np.testing.assert_allclose(fit(samples).initial_bias, DISTORTED.gyro_bias, atol=1e-3)
 
 
+@pytest.mark.parametrize("sensor", ["gyr", "acc"])
+def test_refuses_a_dead_imu(sensor):
+    samples = record(TURN, 20).samples
+    with pytest.raises(InputError, match="no usable IMU samples"):
+        fit(replace(samples, **{sensor: samples.gyr * np.nan}))
+
+
+@pytest.mark.filterwarnings("error")
+def test_refuses_meaningless_vectors():
+    s = record(motions.turning(), 14).samples
+    shaken = (-1.0) ** np.arange(len(s))[:, None] * [0, 0, 8]
+    for samples in (replace(s, mag=s.mag * 1e-140), replace(s, acc=shaken)):
+        with pytest.raises(InputError):
+            fit(samples)
+
+
 def test_coverage_is_by_area():
     directions = np.random.default_rng(0).normal(size=(20_000, 3))
     assert coverage.visited_cells(directions).all()

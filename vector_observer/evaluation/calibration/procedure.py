@@ -69,6 +69,8 @@ def calibrate(samples: Samples, parameters: Parameters) -> Calibration:
     Scales, mounting and any earlier calibration in `parameters` are the starting point.
     """
     readings = Readings.of(samples, parameters)
+    if np.isfinite(readings.gyr[:, 0] + readings.acc[:, 0]).sum() < 2:
+        raise InputError("the recording has no usable IMU samples to speak of: `replay` says why")
     if readings.seconds[-1] == 0:
         raise InputError("the stamps do not advance: give the period by -p constant_dt:=SECONDS")
     rest = find_rest(samples, readings, parameters)
@@ -125,8 +127,8 @@ def _plane(data: Sweep, readings: Readings) -> Floats | None:
         raise InputError(f"too little motion: the gyro shows hardly any turning. {_HOW}")
     if swings[0] >= _LEAST_SWING:
         return None
-    up = np.nansum(readings.acc[data.rows], axis=0)
-    if abs(up @ axes[:, 0]) < _LEVEL * np.linalg.norm(up):
+    up = np.nanmean(readings.acc, axis=0)
+    if abs(up @ axes[:, 0]) <= _LEVEL * np.linalg.norm(up):
         raise InputError(f"too little motion: the body hardly turns about the vertical. {_HOW}")
     return axes[:, 1:].T
 

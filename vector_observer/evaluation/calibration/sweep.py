@@ -14,6 +14,7 @@ from vector_observer.evaluation.sensors import Readings
 WINDOW = 5.0  # s for which the gyro is trusted, and the outside field taken as constant
 _MAX_SAMPLES = 5000
 _IDLE_RATE = 0.02  # rad/s; thinning counts standing still as a turn this slow
+_WEAKEST = 1e-30  # less is no field in any unit
 _SPIKE = 10.0  # times the spread of most samples
 
 
@@ -48,7 +49,9 @@ class Sweep:
 
 def usable_rows(readings: Readings) -> NDArray[np.intp]:
     """The rows with a new magnetometer sample that is no spike."""
-    rows = np.flatnonzero(np.isfinite(readings.mag[:, 0] + readings.gyr[:, 0]))
+    rows = np.flatnonzero(
+        (quaternions.norm(readings.mag) > _WEAKEST) & np.isfinite(readings.gyr[:, 0])
+    )
     # Some loggers repeat the last sample on every row.
     rows = rows[np.diff(readings.mag[rows], axis=0, prepend=np.nan).any(axis=1)]
     if not len(rows):
