@@ -17,9 +17,6 @@ check_python() {
     if ! has "$python" || ! holds "sys.version_info >= (3, 10)"; then
         fail "'$python' is not Python 3.10 or newer." "Install one, and name it: make PYTHON=python3.12"
     fi
-    "$python" -c "import ensurepip" 2>/dev/null ||
-        fail "'$python' cannot make a virtual environment." \
-            "On Debian or Ubuntu: sudo apt install python3-venv"
     [[ ! -e $venv || -e $venv/pyvenv.cfg || -z $(ls -A "$venv") ]] ||
         fail "$venv is not a virtual environment." "Move it away, or name another: make VENV=folder"
 }
@@ -78,8 +75,12 @@ none) ;;
 esac
 
 echo "Setting up $venv with ROS=$ros; this takes a minute or two, once."
+rm -f "$venv"/.ready-*
 # Two releases of ROS must not mix, so start afresh; but never clear what someone else has made.
 if [[ -e $venv/.made-by-setup || ! -e $venv/pyvenv.cfg ]]; then
+    "$python" -c "import ensurepip" 2>/dev/null ||
+        fail "'$python' cannot make a virtual environment." \
+            "On Debian or Ubuntu: sudo apt install python3-venv"
     # The Python that was named may be the environment's own.
     [[ $("$python" -c "import sys; print(sys.prefix)") -ef $venv ]] &&
         python=$("$python" -c "import os, sys; print(os.path.realpath(sys.executable))")
