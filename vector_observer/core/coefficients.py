@@ -42,6 +42,7 @@ class Coefficients(NamedTuple):
     mag_latency: bool
     recovery: bool
     correction_period: float
+    gyro_noise: float
     gyro_scale_error: float
     acceleration_tolerance: float
     bias_stddev: float
@@ -50,7 +51,7 @@ class Coefficients(NamedTuple):
     rest_max_rate: float
     mag_tolerance: float
     hard_iron_stddev: float
-    recovery_angle: float
+    max_speed_change: float
     use_mag: bool
     constant_dt: float
     gyro_scale: float

@@ -52,7 +52,8 @@ def watch_conditions(
     """`accel_unit` is the m/s² that a vector of length 1 stands for."""
     age = s.age + motion.time
     silent = field.interval > MAG_TIMEOUT and not has_field
-    if c.use_mag and compass.unit > 0.0 and not silent:
+    by_field = c.use_mag and compass.unit > 0.0 and not silent
+    if by_field:
         gyro = check_gyro(s.gyro, motion, field.beta_body, has_field)
     else:
         gyro = check_gyro(s.gyro, motion, motion.alpha_body, True)
@@ -70,10 +71,10 @@ def watch_conditions(
     elif gravity == s.mean_accel:
         gravity = 0.0
 
-    active = gyro_condition(gyro) | (gravity_condition(gravity) if gravity > 0.0 else 0)
+    active = gyro_condition(gyro, by_field) | (gravity_condition(gravity) if gravity > 0.0 else 0)
     if c.use_mag and silent:
         active |= events.MAG_SILENT
-    elif c.use_mag and compass.unit > 0.0:
+    elif by_field:
         active |= field_condition(spread, 1.0 / compass.unit) if age > _SETTLING else 0
         active |= events.MAG_DISTURBED if is_disturbed(compass.rejection) else 0
     return Conditions(active, age, gyro, spread, mean_accel, gravity)

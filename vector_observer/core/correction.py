@@ -11,34 +11,41 @@ from vector_observer.core.conditions import (
     Conditions,
     watch_conditions,
 )
+from vector_observer.core.extensions.adaptive_heading import hasten_at_rest
+from vector_observer.core.extensions.mag_rejection import has_learnt_strength
 from vector_observer.core.extensions.recovery import (
     NO_UPSET,
     START_WATCH,
     Upset,
     Watch,
     find_upset,
-    watch_heading,
+    watch_field,
     watch_tilt,
 )
 from vector_observer.core.extensions.rest import MOVING, Rest, watch_rest
-from vector_observer.core.heading import NO_HEADING, UNKNOWN_VARIANCE, Heading, predict_heading
+from vector_observer.core.heading import (
+    NO_HEADING,
+    UNKNOWN_VARIANCE,
+    Heading,
+    predict_heading,
+    realign,
+)
 from vector_observer.core.inertial import (
     Inertial,
     correct_inertial,
+    is_lost,
     relevel,
+    restart_inertial,
     start_inertial,
     use_rest,
 )
 from vector_observer.core.least_squares import Fit, variance_along
-from vector_observer.core.magnetic import Compass, correct_magnetic, forget_iron, start_compass
+from vector_observer.core.magnetic import Compass, correct_magnetic, discredit, start_compass
 from vector_observer.core.rotation import (
     Quaternion,
-    from_rotation_vector,
     multiply,
     normalise,
-    rotate,
 )
-from vector_observer.core.tilt import gyro_variance
 from vector_observer.core.vector import (
     ZERO,
     ZERO_MATRIX,
@@ -46,7 +53,6 @@ from vector_observer.core.vector import (
     Vector,
     add,
     add_diagonal,
-    dot,
     norm,
     square,
 )
@@ -60,7 +66,7 @@ from vector_observer.core.window import (
     mean_motion,
 )
 
-_HEADING_SCALE_ERROR = 0.6  # of the tilt's: turns about the vertical add no acceleration
+_GROSS_VARIANCE, _GROSS_BIAS = 0.1, 0.02  # rad², rad/s: errors that spoil what else was learnt
 _TILT_FLOOR = math.radians(0.2)  # an accelerometer's own offset, which no filter sees
 _HEADING_FLOOR = math.radians(1.0)  # the same for a calibrated magnetometer
 
@@ -105,63 +111,72 @@ def correct_belief(
     """The new belief, the attitude in its level frame, and the events."""
     motion, attitude = mean_motion(window, s.b_hat), window.attitude
     field, has_field = mean_field(fields, s.silence + window.time), fields.samples > 0.0
-    watch, upset = _look_for_upset(s, motion, field, has_field, c)
     missed = window.lost * window.lost if c.recovery else 0.0
+    watch, upset = _look_for_upset(s, motion, field, has_field, missed, c)
 
-    drift = c.bias_drift * c.bias_drift + c.turn_bias_drift * c.turn_bias_drift * motion.spin
-    bias = Fit(ZERO, add_diagonal(s.bias_covariance, drift * motion.time + upset.bias))
+    wander = c.bias_drift * c.bias_drift + c.turn_bias_drift * c.turn_bias_drift * motion.spin
+    wander = wander * motion.time + upset.bias
+    bias = Fit(ZERO, add_diagonal(s.bias_covariance, wander))
     rest = watch_rest(s.rest, motion, field, has_field, bias, c)
-    inertial, bias, alpha_step = correct_inertial(
-        s.inertial, motion, attitude, upset.tilt + missed, bias, c
-    )
+
+    lost = is_lost(s.inertial, motion, upset.tilt + missed)
+    if lost:
+        inertial, alpha_step = restart_inertial(s.inertial, motion, upset.tilt + missed), ZERO
+    else:
+        inertial, bias, alpha_step = correct_inertial(
+            s.inertial, motion, attitude, upset.tilt + missed, bias, c
+        )
     inertial, bias, jump = use_rest(inertial, rest, attitude, s.b_hat, bias, c)
 
-    turned = gyro_variance(motion, _HEADING_SCALE_ERROR * c.gyro_scale_error)
-    heading = predict_heading(s.heading, motion, turned + upset.heading + missed + jump)
+    heading = predict_heading(
+        s.heading, motion, s.bias_covariance, wander, upset.heading + missed, c
+    )
     compass, beta_step = s.compass, ZERO
-    if has_field:
-        if upset.heading > 0.1:  # what was learnt from a wrong attitude is wrong
-            compass, field = forget_iron(compass, field, c)
+    if has_field and not lost and jump < _GROSS_VARIANCE:  # else the frame is far from level
+        if rest.still and c.rest_detection and c.adaptive_heading:
+            heading = hasten_at_rest(heading, field, c)
         heading, compass, bias, beta_step = correct_magnetic(
-            heading, compass, field, watch.swing, motion, inertial.tilt, attitude, bias, c
+            heading, compass, field, watch.field.swing, motion, inertial.tilt, attitude, bias, c
         )
+    if upset.heading + jump > _GROSS_VARIANCE or square(bias.step) > _GROSS_BIAS * _GROSS_BIAS:
+        compass = discredit(compass)
 
     inertial, turn = relevel(inertial, bias.step)
-    beta_hat = rotate(from_rotation_vector((0.0, 0.0, dot(heading.drift, bias.step))), heading[0])
-    if not c.adaptive_heading and field.interval < MAG_TIMEOUT:
-        beta_hat = rotate(turn, beta_hat)  # the paper's β̂ does not move with α̂
+    follows_alpha = c.adaptive_heading or field.interval >= MAG_TIMEOUT
+    heading, turn = realign(heading, turn, bias.step, follows_alpha)
 
     conditions = watch_conditions(
         s.conditions, motion, field, has_field, compass, rest, inertial.at_last_rest, accel_unit, c
     )
-    belief = Belief(
-        add(add(s.b_hat, bias.step), add(alpha_step, beta_step)),
-        bias.covariance,
-        inertial,
-        Heading(beta_hat, heading.variance, heading.drift),
-        compass,
-        0.0 if has_field else field.interval,
-        rest,
-        watch,
-        conditions,
-    )
+    b_hat = add(add(s.b_hat, bias.step), add(alpha_step, beta_step))
+    silence = 0.0 if has_field else field.interval
     found = conditions.active & ~s.conditions.active
     found |= events.RECOVERY if upset.heading > 0.0 else 0
-    return belief, normalise(multiply(turn, attitude)), found
+    return (
+        Belief(
+            b_hat, bias.covariance, inertial, heading, compass, silence, rest, watch, conditions
+        ),
+        normalise(multiply(turn, attitude)),
+        found,
+    )
 
 
 def _look_for_upset(
-    s: Belief, motion: Motion, field: Field, has_field: bool, c: Coefficients
+    s: Belief, motion: Motion, field: Field, has_field: bool, missed: float, c: Coefficients
 ) -> tuple[Watch, Upset]:
     if not c.recovery:
         return START_WATCH, NO_UPSET
-    resting = s.inertial.at_last_rest
-    watch = watch_tilt(s.watch, motion, norm(resting) if square(resting) > 0.0 else 1.0, c)
-    rejection = s.compass.rejection
+    of_field, rejection = s.watch.field, s.compass.rejection
     if has_field:
-        variance = s.heading.variance + 4.0 * s.inertial.tilt.variance
-        watch = watch_heading(watch, s.heading, field, variance, rejection.refused == 0.0)
-    return find_upset(watch, rejection.learnt.age)
+        variance = s.heading.variance + 4.0 * s.inertial.tilt.variance + missed
+        fits = has_learnt_strength(rejection, field.beta_m)
+        of_field = watch_field(of_field, s.heading.beta_hat, field, variance, fits)
+    witnessed = s.compass.unit > 0.0 and field.interval < MAG_TIMEOUT
+    resting = s.inertial.at_last_rest
+    gravity = norm(resting) if square(resting) > 0.0 else 1.0
+    of_tilt = watch_tilt(s.watch.tilt, motion, gravity, of_field.residual if witnessed else 1.0)
+    watch = Watch(of_tilt, of_field, s.watch.calm + motion.time, s.watch.doubt)
+    return find_upset(watch, rejection.learnt.age, c)
 
 
 def uncertainty(s: Belief, c: Coefficients) -> tuple[float, float]:

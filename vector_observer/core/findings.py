@@ -83,7 +83,7 @@ _FIXED = {
     "used on arrival: stamp both from one clock",
     events.RECOVERY: "the accelerometer or magnetometer disagreed with the estimate for seconds, "
     "so the gains were raised: if that was a real acceleration, use the uav preset or raise "
-    "recovery_angle",
+    "max_speed_change",
     events.DIVERGED: "the estimate diverged and started afresh: check gyro_scale and the gains",
     events.MAG_SILENT: "no magnetometer samples, so heading follows the gyro alone: "
     "check imu/mag, or set use_mag to false",
@@ -118,8 +118,10 @@ def _accel_units(belief: Belief) -> str:
 def _gyro_units(belief: Belief) -> str:
     factor = gyro_factor(belief.conditions.gyro)
     remedy = f"divide gyro_scale by {factor:.3g}"
-    if 35.0 < factor < 95.0:
-        remedy = f"deg/s would be about 57, so set gyro_scale to {math.radians(1):.7f}"
+    if 8.0 < factor < 200.0:
+        remedy = (
+            f"deg/s would give about 57; if it is that, set gyro_scale to {math.radians(1):.7f}"
+        )
     return f"the gyro reads {factor:.3g} times the turn that the vectors show: {remedy}"
 
 

@@ -3,12 +3,22 @@
 from typing import NamedTuple
 
 from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.rotation import Quaternion
-from vector_observer.core.tilt import correct_level, pulled_share
-from vector_observer.core.vector import ZERO, Vector, add_scaled, scale
+from vector_observer.core.least_squares import variance_along
+from vector_observer.core.rotation import (
+    Quaternion,
+    conjugate,
+    from_rotation_vector,
+    multiply,
+    rotate,
+)
+from vector_observer.core.tilt import correct_level, gyro_variance, pulled_share
+from vector_observer.core.vector import ZERO, Matrix, Vector, add_scaled, dot, scale
 from vector_observer.core.window import Field, Motion
 
 UNKNOWN_VARIANCE = 3.3  # rad², of an angle that could be anything
+
+_SCALE_ERROR = 0.6  # of gyro_scale_error, which for tilt covers the accelerations of turning too
+_REWIND_ERROR = 0.05  # of the square of a drift undone: the account of it is only linear
 
 
 class Heading(NamedTuple):
@@ -20,13 +30,41 @@ class Heading(NamedTuple):
 NO_HEADING = Heading(ZERO, 0.0, ZERO)
 
 
-def predict_heading(heading: Heading, motion: Motion, added_variance: float) -> Heading:
-    """β̂ stands still in the level frame, but grows less certain."""
-    return Heading(
-        heading.beta_hat,
-        min(heading.variance + added_variance, UNKNOWN_VARIANCE),
-        add_scaled(heading.drift, motion.rotation[2], motion.time),
-    )
+def predict_heading(
+    heading: Heading, motion: Motion, of_bias: Matrix, wander: float, upset: float, c: Coefficients
+) -> Heading:
+    """β̂ stands still in the level frame, but grows less certain.
+
+    `of_bias` is the bias's covariance, and `wander` what this window adds to its diagonal. Drift
+    from a bias that has since wandered can no longer be undone, so it moves to the variance.
+    """
+    up = motion.rotation[2]
+    forgotten = wander / (wander + variance_along(of_bias, up) + 1e-30)
+    added = gyro_variance(motion, c.gyro_noise, _SCALE_ERROR * c.gyro_scale_error) + upset
+    added += forgotten * variance_along(of_bias, heading.drift)
+    drift = add_scaled(scale(heading.drift, 1.0 - forgotten), up, motion.time)
+    return Heading(heading.beta_hat, min(heading.variance + added, UNKNOWN_VARIANCE), drift)
+
+
+def realign(
+    heading: Heading, turn: Quaternion, bias_step: Vector, follows_alpha: bool
+) -> tuple[Heading, Quaternion]:
+    """Take β̂ into the level frame after `turn`, and undo the drift that the bias fit explains.
+
+    Without a magnetometer the level frame itself holds the heading, so `turn` is changed.
+    """
+    rewound = dot(heading.drift, bias_step)
+    rewind = from_rotation_vector((0.0, 0.0, rewound))
+    tilted = 4.0 * (turn[1] * turn[1] + turn[2] * turn[2])  # the square of its angle
+    added = _REWIND_ERROR * rewound * rewound + tilted
+    if heading.beta_hat == ZERO:
+        return with_beta(heading, ZERO, added), multiply(conjugate(rewind), turn)
+    beta_hat = rotate(rewind, heading.beta_hat)
+    return with_beta(heading, beta_hat if follows_alpha else rotate(turn, beta_hat), added), turn
+
+
+def with_beta(heading: Heading, beta_hat: Vector, added_variance: float) -> Heading:
+    return Heading(beta_hat, heading.variance + added_variance, heading.drift)
 
 
 def horizontal_square(beta: Vector) -> float:

@@ -18,7 +18,7 @@ from vector_observer.core.extensions.second_order import (
     with_value,
 )
 from vector_observer.core.least_squares import Fit
-from vector_observer.core.rotation import IDENTITY, Quaternion, conjugate, levelling, rotate
+from vector_observer.core.rotation import Quaternion, conjugate, levelling, rotate
 from vector_observer.core.tilt import (
     START_VARIANCE,
     Tilt,
@@ -30,6 +30,7 @@ from vector_observer.core.tilt import (
 from vector_observer.core.vector import ZERO, Vector, dot, norm, square, subtract
 from vector_observer.core.window import Motion
 
+_LOST = 0.06  # rad; after an upset that is seen to be larger, α̂ starts afresh
 _RESTING_VARIANCE = 1e-6  # rad²
 
 
@@ -44,11 +45,23 @@ def start_inertial(alpha: Vector, c: Coefficients) -> Inertial:
     return Inertial(start_tilt((0.0, 0.0, norm(alpha)), variance), START_VELOCITY, ZERO)
 
 
+def is_lost(s: Inertial, motion: Motion, upset: float) -> bool:
+    """Whether an upset of this variance has happened, and the accelerometer bears it out."""
+    apart = square(subtract(motion.alpha_m, s.tilt.alpha_hat))
+    return min(upset, apart) > _LOST * _LOST
+
+
+def restart_inertial(s: Inertial, motion: Motion, upset: float) -> Inertial:
+    tilt = start_tilt(motion.alpha_m, START_VARIANCE + min(upset, 1.0))
+    return Inertial(tilt, START_VELOCITY, s.at_last_rest)
+
+
 def correct_inertial(
     s: Inertial, motion: Motion, attitude: Quaternion, upset: float, bias: Fit, c: Coefficients
 ) -> tuple[Inertial, Fit, Vector]:
     """The new state, the bias fit, and the paper's own change of b̂ where that is in use."""
-    tilt = predict_tilt(s.tilt, motion, gyro_variance(motion, c.gyro_scale_error) + upset)
+    turned = gyro_variance(motion, c.gyro_noise, c.gyro_scale_error)
+    tilt = predict_tilt(s.tilt, motion, turned + upset)
     if c.second_order:
         tilt, velocity, bias = filter_tilt(tilt, s.velocity, motion, bias, c)
         return Inertial(tilt, velocity, s.at_last_rest), bias, ZERO
@@ -62,7 +75,7 @@ def use_rest(
     """Act on a verdict of rest. Also gives the square of the angle by which α̂ jumped."""
     if not (has_verdict(rest) and rest.level):
         return s, bias, 0.0
-    if rest.still and c.rest_detection:
+    if (rest.still or rest.undecided) and c.rest_detection:
         bias = learn_bias(rest, b_hat, bias)
     alpha = resting_alpha(rest)
     if is_pushed(alpha, s.at_last_rest, rotate(conjugate(attitude), s.tilt.alpha_hat)):
@@ -81,7 +94,6 @@ def relevel(s: Inertial, bias_step: Vector) -> tuple[Inertial, Quaternion]:
     alpha_hat = (x + dot(tilt.drift_x, bias_step), y + dot(tilt.drift_y, bias_step), z)
     x, y, z = v.value
     value = (x - dot(v.drift_x, bias_step), y - dot(v.drift_y, bias_step), z)
-    length = norm(alpha_hat)
-    turn = levelling(alpha_hat) if length > 0.0 else IDENTITY
-    level = Tilt((0.0, 0.0, length), tilt.variance, tilt.drift_x, tilt.drift_y)
+    turn = levelling(alpha_hat)
+    level = Tilt((0.0, 0.0, norm(alpha_hat)), tilt.variance, tilt.drift_x, tilt.drift_y)
     return Inertial(level, with_value(v, rotate(turn, value)), s.at_last_rest), turn

@@ -12,15 +12,23 @@ from vector_observer.core.extensions.hard_iron import (
     without_offset,
 )
 from vector_observer.core.extensions.mag_latency import Latency, learn_latency, start_latency
-from vector_observer.core.extensions.mag_rejection import Rejection, start_rejection, weigh_field
-from vector_observer.core.heading import Heading, pull_heading
+from vector_observer.core.extensions.mag_rejection import (
+    Rejection,
+    has_adopted,
+    move_reference,
+    start_rejection,
+    weigh_field,
+)
+from vector_observer.core.heading import Heading, pull_heading, with_beta
 from vector_observer.core.least_squares import Fit
 from vector_observer.core.rotation import Quaternion
 from vector_observer.core.tilt import Tilt
-from vector_observer.core.vector import ZERO, Vector, subtract
+from vector_observer.core.vector import ZERO, Vector, subtract, trace
 from vector_observer.core.window import Field, Motion
 
-_TILT_DOUBT = 3.0  # s, for which an error of the tilt looks like iron or latency
+_NEW_FIELD = 0.005  # rad² added to the heading's variance when a new field is adopted
+_TILT_DOUBT = 1.0  # s, for which an error of the tilt looks like iron or latency
+_BIAS_DOUBT = 2.0  # s³, the same for the bias
 
 
 class Compass(NamedTuple):
@@ -30,16 +38,18 @@ class Compass(NamedTuple):
     rejection: Rejection
     iron: Iron
     latency: Latency
+    discredited: bool
 
 
 def start_compass(field: Field, unit: float, c: Coefficients) -> Compass:
     beta = field.beta_m
-    return Compass(unit, start_rejection(beta, 0.0), start_iron(field, c), start_latency(beta))
+    rejection = start_rejection(beta, 0.0)
+    return Compass(unit, rejection, start_iron(field, c), start_latency(beta), False)
 
 
-def forget_iron(compass: Compass, field: Field, c: Coefficients) -> tuple[Compass, Field]:
-    field = without_offset(compass.iron, field)
-    return Compass(compass.unit, compass.rejection, start_iron(field, c), compass.latency), field
+def discredit(compass: Compass) -> Compass:
+    """What was learnt from a wrong attitude is wrong: start again at the next sample."""
+    return Compass(compass.unit, compass.rejection, compass.iron, compass.latency, True)
 
 
 def correct_magnetic(
@@ -54,26 +64,34 @@ def correct_magnetic(
     c: Coefficients,
 ) -> tuple[Heading, Compass, Fit, Vector]:
     """The new states, the bias fit, and the paper's own change of b̂ where that is in use."""
-    if is_gone(compass.iron):
-        compass, field = forget_iron(compass, field, c)
+    if compass.discredited:
+        field = without_offset(compass.iron, field)
+        compass = start_compass(field, compass.unit, c)
+        heading = with_beta(heading, heading.beta_hat, 1.0)
+    iron, latency = compass.iron, compass.latency
+    if is_gone(iron):
+        field = without_offset(iron, field)
+        iron = start_iron(field, c)
     rejection = weigh_field(compass.rejection, field, swing, tilt.variance, motion.spin, c)
     weight = rejection.weight if c.mag_rejection else 1.0
+
+    if has_adopted(compass.rejection, rejection):
+        heading = with_beta(heading, heading.beta_hat, _NEW_FIELD)
 
     before, bias_step = heading.variance, ZERO
     if c.adaptive_heading:
         heading, bias = filter_heading(heading, field, weight, tilt, bias, c)
-        gain = 1.0 - heading.variance / (before + 1e-30)
+        gain = max(1.0 - heading.variance / (before + 1e-30), 0.0)
     else:
         heading, bias_step = pull_heading(heading, field, weight, attitude, c)
         gain = min(c.k_beta.values[1] * weight * field.interval, 1.0)
 
-    iron, latency, doubt = compass.iron, compass.latency, _TILT_DOUBT * tilt.variance
+    doubt = _TILT_DOUBT * tilt.variance + _BIAS_DOUBT * trace(bias.covariance)
     if c.hard_iron:
-        turning = motion.spin / (motion.spin + 1.0)
-        disturbance = rejection.departure * (1.0 - rejection.weight) * turning
-        iron, shift = learn_iron(iron, field, heading.beta_hat, disturbance, doubt, gain)
-        beta_hat = subtract(heading.beta_hat, (weight * shift[0], weight * shift[1], 0.0))
-        heading = Heading(beta_hat, heading.variance, heading.drift)
+        iron, shift = learn_iron(iron, field, heading.beta_hat, motion.spin, doubt, gain)
+        beta_hat = subtract(heading.beta_hat, shift)
+        rejection = move_reference(rejection, heading.beta_hat, shift)
+        heading = with_beta(heading, beta_hat, 0.0)
     if c.mag_latency:
         latency = learn_latency(latency, field, motion.omega, rejection.weight, doubt)
-    return heading, Compass(compass.unit, rejection, iron, latency), bias, bias_step
+    return heading, Compass(compass.unit, rejection, iron, latency, False), bias, bias_step

@@ -72,12 +72,13 @@ def check_gyro(g: GyroCheck, motion: Motion, vector: Vector, usable: bool) -> Gy
 
 def gyro_factor(g: GyroCheck) -> float:
     """How many times the true rate the gyro reads."""
-    return math.sqrt(g.predicted / g.seen) if g.seen > 0.0 else 1.0
+    return g.predicted / g.joint
 
 
-def gyro_condition(g: GyroCheck) -> int:
+def gyro_condition(g: GyroCheck, by_field: bool) -> int:
+    """An accelerometer moves more than the body turns, so only a field shows a gyro too low."""
     related = g.samples > 5.0 and g.joint * abs(g.joint) > 0.4 * g.predicted * g.seen
-    apart = g.predicted > 64.0 * g.seen or g.seen > 64.0 * g.predicted
+    apart = g.predicted > 64.0 * g.seen or (by_field and g.seen > 64.0 * g.predicted)
     return events.GYRO_UNITS if related and apart else 0
 
 

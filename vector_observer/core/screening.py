@@ -8,7 +8,8 @@ from vector_observer.core.samples import NO_STAMP
 from vector_observer.core.vector import ZERO, Vector, apply, norm, square, subtract
 
 GYRO_LIMIT = 100.0  # rad/s; the widest MEMS range is 70
-_GYRO_JUMP = 25.0  # rad/s from one sample to the next
+_GYRO_JUMP = 25.0  # rad/s from one sample to the next, and
+_GYRO_SLEW = 4000.0  # rad/s²: more than both is a spike
 _LOWEST_RANGE = 2.0  # rad/s; no gyro clips below this
 _LARGEST, _SMALLEST = 1e60, 1e-60  # squares of values that mean something in some unit
 _UNIT_BAND = 5.0  # a length within this factor of the unit confirms it
@@ -63,7 +64,8 @@ def screen_imu(last: Imu, gyr: Vector, acc: Vector, period: float) -> tuple[Imu,
         return last, events.BAD_VALUE
     if length < _SMALLEST:
         return last, events.ZERO_ACCEL
-    jump = square(subtract(gyr, last.gyr)) > _GYRO_JUMP * _GYRO_JUMP
+    limit = max(_GYRO_JUMP, _GYRO_SLEW * period)
+    jump = square(subtract(gyr, last.gyr)) > limit * limit
     if rate > GYRO_LIMIT * GYRO_LIMIT or (jump and not last.jumped):
         return Imu(last.gyr, last.acc, last.unit, True, last.peak, 0), events.GYRO_SPIKE
 

@@ -113,17 +113,18 @@ def track(
     if not t.ready or found & events.RESTART or imu.unit.inverse != t.imu.unit.inverse:
         return Tracker(False, clock, imu, t.mag, t.carry, t.window, t.fields), found, True
 
-    window, b_hat = t.window, belief.b_hat
-    lost = norm(gyr) * dt if imu.flat > 0 and c.recovery else 0.0
+    window, fields, b_hat = t.window, t.fields, belief.b_hat
+    lost = norm(gyr) * dt if imu.flat > 1 and c.recovery else 0.0
     if found & events.GAP:
         window = _bridge(window, t.imu.gyr, gyr, b_hat, clock.gap - dt)
+        fields = EMPTY_FIELD_WINDOW
     age = min(0.5 * dt, ACCEL_AGE) if c.second_order else 0.0
     window = add_imu(window, gyr, scale(acc, imu.unit.inverse), b_hat, dt, age, lost)
 
     omega = subtract(gyr, b_hat)
     if t.carry.age > dt:
         omega = blend(t.carry.omega, omega, 2.0 * dt / (t.carry.age + dt))
-    carry, fields = Carry(t.mag.count, t.carry.age, omega), t.fields
+    carry = Carry(t.mag.count, t.carry.age, omega)
     due = window.time >= c.correction_period and window.time > 1e-12
     if t.mag.count != t.carry.used and not found & events.GAP:
         if t.mag.unit.inverse != belief.compass.unit:
@@ -144,12 +145,12 @@ def track(
 
 
 def _bridge(w: Window, before: Vector, after: Vector, b_hat: Vector, gap: float) -> Window:
-    """Cross a gap, in which nothing was measured."""
+    """Cross a gap. The sums from before it may be in another level frame, and are dropped."""
     lost = missed_in_gap(subtract(before, b_hat), subtract(after, b_hat), gap)
     turned = w.attitude
     if gap < _BRIDGED_GAP:
         turned = add_imu(w, blend(before, after, 0.5), ZERO, b_hat, gap, 0.0, 0.0).attitude
-    return Window(turned, w.start, w.time, w.omega_m, w.alpha_body, w.alpha_m, w.lost + lost)
+    return Window(turned, turned, 0.0, ZERO, ZERO, ZERO, w.lost + lost)
 
 
 def settle(

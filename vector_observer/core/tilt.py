@@ -9,7 +9,6 @@ from vector_observer.core.rotation import Quaternion, conjugate, rotate
 from vector_observer.core.vector import ZERO, Vector, add_scaled, norm, scale, square, subtract
 from vector_observer.core.window import Motion
 
-GYRO_NOISE = 2e-4  # rad/√s; with gyro_scale_error, how fast a gyro alone loses the attitude
 START_VARIANCE = 0.3**2  # rad²; the first sample may be taken in motion
 
 
@@ -24,9 +23,9 @@ def start_tilt(alpha: Vector, variance: float) -> Tilt:
     return Tilt(alpha, variance, ZERO, ZERO)
 
 
-def gyro_variance(motion: Motion, scale_error: float) -> float:
+def gyro_variance(motion: Motion, noise: float, scale_error: float) -> float:
     """What following the gyro adds to an angle's variance in this window, in rad²."""
-    return (GYRO_NOISE * GYRO_NOISE + scale_error * scale_error * motion.spin) * motion.time
+    return (noise * noise + scale_error * scale_error * motion.spin) * motion.time
 
 
 def predict_tilt(tilt: Tilt, motion: Motion, added_variance: float) -> Tilt:

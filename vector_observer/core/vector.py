@@ -82,3 +82,7 @@ def add_diagonal(m: Matrix, value: float) -> Matrix:
         (m[1][0], m[1][1] + value, m[1][2]),
         (m[2][0], m[2][1], m[2][2] + value),
     )
+
+
+def trace(m: Matrix) -> float:
+    return m[0][0] + m[1][1] + m[2][2]

@@ -7,7 +7,7 @@ the fit needs no heading and learns nothing from a body that does not turn.
 from typing import NamedTuple
 
 from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.least_squares import Fit, observe
+from vector_observer.core.least_squares import Fit, observe, variance_along
 from vector_observer.core.vector import (
     ZERO,
     ZERO_MATRIX,
@@ -18,31 +18,39 @@ from vector_observer.core.vector import (
     apply,
     blend,
     blend_matrices,
+    scale,
     square,
     subtract,
 )
 from vector_observer.core.window import Field
 
-_MEMORY = 2.0  # s, of the recent mean
-_NOISE = 0.06  # field·√s
-_OUTLIER = 0.3  # s; a large change is less likely to be iron
-_DRIFT = 2e-4  # field/√s
-_JUMP = 0.06  # 1/√s; a disturbance that stays while turning may be new iron
+_MEMORY = 2.5  # s, of the recent mean
+_NOISE = 0.07  # field·√s
+_SCATTER = 0.03  # of the field, from sample to sample
+_OUTLIER = 6.0  # variances; a change beyond it is not the iron's
+_DRIFT = 0.0004  # field/√s
+_JUMP = 0.5  # 1/√s; changes that go on while turning may be new iron
+_LEAST_CHANGE = 0.06  # of the field
+_PATIENCE = 8.0  # s; a step in the world's field is forgotten sooner
+_FORGETTING = 0.1  # rad²·s; so doubtful an attitude leaves no recent mean
+_SMALL = 0.06  # of the field
 _STALE_TIME = 0.3  # s
 
 
 class Iron(NamedTuple):
     offset: Vector  # ĥ, body axes, in units of the field's strength
+    fitted: Vector  # the same before it is shrunk
     covariance: Matrix
     recent_field: Vector
     recent_rotation: Matrix
     past_rotation: Matrix  # the mean R of the samples that made β̂
+    changing: float  # s for which the field has kept changing
     stale: float  # s for which the field has fitted better without ĥ
 
 
 def start_iron(field: Field, c: Coefficients) -> Iron:
     covariance = add_diagonal(ZERO_MATRIX, c.hard_iron_stddev * c.hard_iron_stddev)
-    return Iron(ZERO, covariance, field.beta_m, field.rotation, field.rotation, 0.0)
+    return Iron(ZERO, ZERO, covariance, field.beta_m, field.rotation, field.rotation, 0.0, 0.0)
 
 
 def without_offset(iron: Iron, field: Field) -> Field:
@@ -57,21 +65,30 @@ def is_gone(iron: Iron) -> bool:
 
 
 def learn_iron(
-    iron: Iron, field: Field, beta_hat: Vector, disturbance: float, doubt: float, gain: float
+    iron: Iron, field: Field, beta_hat: Vector, spin: float, doubt: float, gain: float
 ) -> tuple[Iron, Vector]:
     """The new estimate, and what its change takes off β̂.
 
-    `disturbance` is the square of a departure seen while turning, `doubt` the variance of the
-    attitude, and `gain` the share that this sample has in β̂.
+    `doubt` is the variance of the attitude, and `gain` the share that this sample has in β̂.
     """
     time = min(field.interval, 1.0)
     change = subtract(field.beta_m, iron.recent_field)
-    variance = (_NOISE * _NOISE + _OUTLIER * square(change) + doubt) / time
-    growth = time * (_DRIFT * _DRIFT + _JUMP * _JUMP * disturbance)
-    fit = Fit(ZERO, add_diagonal(iron.covariance, growth))
-    fit = observe(fit, subtract(field.rotation[0], iron.recent_rotation[0]), change[0], variance)
-    fit = observe(fit, subtract(field.rotation[1], iron.recent_rotation[1]), change[1], variance)
-    fit = observe(fit, subtract(field.rotation[2], iron.recent_rotation[2]), change[2], variance)
+    unexplained = square(change) > _LEAST_CHANGE * _LEAST_CHANGE + doubt
+    changing = min(max(iron.changing + (time if unexplained else -time), 0.0), 1.25 * _PATIENCE)
+    growth = time * _DRIFT * _DRIFT
+    if changing > _PATIENCE:
+        growth += time * _JUMP * _JUMP * min(square(change), 0.05) * spin / (spin + 1.0)
+    fit = Fit(subtract(iron.fitted, iron.offset), add_diagonal(iron.covariance, growth))
+    x = subtract(field.rotation[0], iron.recent_rotation[0])
+    y = subtract(field.rotation[1], iron.recent_rotation[1])
+    z = subtract(field.rotation[2], iron.recent_rotation[2])
+    expected = _SCATTER * _SCATTER + doubt + variance_along(fit.covariance, x)
+    expected += variance_along(fit.covariance, y) + variance_along(fit.covariance, z)
+    surprise = square(change) / (_OUTLIER * expected)
+    variance = (_NOISE * _NOISE + doubt) * (1.0 + surprise * surprise) / time
+    fit = observe(fit, x, change[0], variance)
+    fit = observe(fit, y, change[1], variance)
+    fit = observe(fit, z, change[2], variance)
 
     stale = 0.0
     if square(iron.offset) > 0.01:
@@ -79,9 +96,17 @@ def learn_iron(
         if 9.0 * bare < square(subtract(field.beta_m, beta_hat)):
             stale = iron.stale + time
 
-    share = time / (time + _MEMORY)
+    # Soft iron and an uneven field look like a small offset, which does more harm than good.
+    fitted = add(iron.offset, fit.step)
+    size = square(fitted) / (_SMALL * _SMALL)
+    offset = scale(fitted, size * size / (1.0 + size * size))
+    step = subtract(offset, iron.offset)
+
+    share = max(time / (time + _MEMORY), doubt / (doubt + _FORGETTING))
     rotation = blend_matrices(iron.recent_rotation, field.rotation, share)
-    recent = subtract(blend(iron.recent_field, field.beta_m, share), apply(rotation, fit.step))
+    recent = subtract(blend(iron.recent_field, field.beta_m, share), apply(rotation, step))
     past = blend_matrices(iron.past_rotation, field.rotation, gain)
-    learnt = Iron(add(iron.offset, fit.step), fit.covariance, recent, rotation, past, stale)
-    return learnt, apply(past, fit.step)
+    if unexplained and square(x) + square(y) + square(z) < square(change):
+        past = ZERO_MATRIX  # no turn explains it, so any iron is new, and β̂ is free of it
+    learnt = Iron(offset, fitted, fit.covariance, recent, rotation, past, changing, stale)
+    return learnt, apply(past, step)

@@ -20,10 +20,10 @@ from vector_observer.core.vector import (
 from vector_observer.core.window import Field
 
 _LIMIT = 0.1  # s
-_START_STDDEV = 0.01  # s
+_START_STDDEV = 0.02  # s
 _DRIFT = 1e-4  # s/√s
 _MEMORY = 2.0  # s, of the recent mean
-_NOISE = 0.03  # field·√s
+_NOISE = 0.012  # field·√s
 _OUTLIER = 0.3  # s
 
 

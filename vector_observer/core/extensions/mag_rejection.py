@@ -1,6 +1,6 @@
 """A weight for the magnetometer that falls smoothly as the field leaves the one learnt.
 
-No refusal lasts. A new field is adopted once it has held for as long as the old one had, within
+No refusal lasts. A new field is adopted once it has held for longer than the old one had, within
 a limit; one that never holds is adopted in the end too.
 """
 
@@ -8,14 +8,17 @@ import math
 from typing import NamedTuple
 
 from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.vector import Vector
+from vector_observer.core.heading import horizontal_square
+from vector_observer.core.vector import Vector, square
 from vector_observer.core.window import Field
 
 _RISE, _FALL = 0.1, 2.0  # s, for the departure
-_LEARNING = 20.0  # s
-_YOUTH = 0.6  # a young field learns faster than a running mean: its first tilts were poor
+_LEARNING = 10.0  # s
+_YOUTH = 0.5  # a young field learns faster than a running mean: its first tilts were poor
 _TILT_ALLOWANCE = 8.0  # variances
-_ADOPTION = 30.0  # s, at rest; turning shortens it to a third
+_TIMING = 0.02  # s by which a sample's time may be off, which moves it in a turn
+_SAME_STRENGTH = 0.08
+_ADOPTION = 30.0  # s, at rest; turning halves it
 _LONGEST_REFUSAL = 120.0  # s
 
 
@@ -44,6 +47,16 @@ def is_disturbed(rejection: Rejection) -> bool:
     return rejection.weight < 0.1
 
 
+def has_learnt_strength(rejection: Rejection, beta: Vector) -> bool:
+    """The one test of a field that no error of the attitude can fail."""
+    learnt = _distance(rejection.learnt, 0.0, 0.0)
+    return abs(square(beta) - learnt) < 2.0 * _SAME_STRENGTH * learnt
+
+
+def has_adopted(before: Rejection, after: Rejection) -> bool:
+    return before.refused > 0.0 and after.departure == 0.0
+
+
 def weigh_field(
     r: Rejection, field: Field, swing: float, tilt_variance: float, spin: float, c: Coefficients
 ) -> Rejection:
@@ -55,6 +68,7 @@ def weigh_field(
     lag = _RISE if distance > r.departure else _FALL
     departure = r.departure + (distance - r.departure) * time / (time + lag)
     tolerance = c.mag_tolerance * c.mag_tolerance + _TILT_ALLOWANCE * tilt_variance
+    tolerance += _TIMING * _TIMING * spin
     root = tolerance / (tolerance + departure + swing)
     weight = root * root
 
@@ -64,15 +78,23 @@ def weigh_field(
     if departure < 0.5 * tolerance:
         return Rejection(learnt, Reference(horizontal, vertical, 0.0), departure, 0.0, weight)
 
-    held = r.candidate.age + time * (1.0 + 2.0 * spin / (spin + 0.1))
+    held = r.candidate.age + time * (1.0 + spin / (spin + 0.1))
     if _distance(r.candidate, horizontal, vertical) > tolerance:
         candidate = Reference(horizontal, vertical, 0.0)
     else:
         candidate = _approach(r.candidate, horizontal, vertical, time / held, held)
     refused = r.refused + time
-    if candidate.age > min(age - refused + 1.0, _ADOPTION) or refused > _LONGEST_REFUSAL:
+    if candidate.age > min(2.0 * (age - refused) + 1.0, _ADOPTION) or refused > _LONGEST_REFUSAL:
         return start_rejection((candidate.horizontal, 0.0, candidate.vertical), candidate.age)
     return Rejection(learnt, candidate, departure, refused, weight)
+
+
+def move_reference(r: Rejection, beta_hat: Vector, shift: Vector) -> Rejection:
+    """Take off the learnt field what has been taken off β̂."""
+    along = beta_hat[0] * shift[0] + beta_hat[1] * shift[1]
+    horizontal = abs(r.learnt.horizontal - along / math.sqrt(horizontal_square(beta_hat)))
+    learnt = Reference(horizontal, r.learnt.vertical - shift[2], r.learnt.age)
+    return Rejection(learnt, r.candidate, r.departure, r.refused, r.weight)
 
 
 def _distance(field: Reference, horizontal: float, vertical: float) -> float:

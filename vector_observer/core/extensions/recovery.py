@@ -7,28 +7,44 @@ but points elsewhere for too long. If that soon happens again, the bias is wrong
 import math
 from typing import NamedTuple
 
-from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.heading import Heading, horizontal_square
-from vector_observer.core.vector import Vector, blend, norm, square
+from vector_observer.core.coefficients import GRAVITY, Coefficients
+from vector_observer.core.heading import horizontal_square
+from vector_observer.core.vector import Vector, blend, norm, square, subtract
 from vector_observer.core.window import Field, Motion
 
 _SMOOTHING = 0.7  # s
-_TILT_PATIENCE = 2.0  # s
+_LEAST_TILT = 0.06  # rad
+_TILT_PATIENCE = 1.5  # s
+_WITNESS = 0.4  # share of a tilt error that must show in the field too
 _HEADING_PATIENCE = 12.0  # s; longer than a magnet takes to pass
 _SWING_ANGLE = 0.3  # rad of heading that the field may be off in ordinary use
-_GROSS_ANGLE = 0.3  # rad; only errors beyond it cast doubt on the bias
-_SHOCK = 2.0  # g, over a whole window
-_ALERT_TIME = 6.0  # s after a shock, in which a smaller disagreement counts
-_ALERT_ANGLE = 0.07  # rad
+_LENGTH_MARGIN = 0.12  # g
+_UNWITNESSED = 0.1  # the weight of a disagreement that does not
+_SOON = 45.0  # s
+_FIRST_DOUBT, _ESCALATION, _MOST_DOUBT = 0.05, 3.0, 0.4  # rad/s, a factor, rad/s
+_SHOCK = 2.0  # g, from one window to the next
+_ALERT_TIME = 8.0  # s after a shock
+_ALERT_SPEED = 3.0  # m/s; takes the place of max_speed_change in that time
+
+
+class TiltWatch(NamedTuple):
+    alpha_m: Vector  # smoothed
+    time: float  # s for which it has disagreed with α̂
+    speed: float  # m/s that the body would have gained, were α̂ right
+    alert: float  # s left
+
+
+class FieldWatch(NamedTuple):
+    residual: float  # |β_m − β̂|², smoothed
+    swing: float  # the square of its sideways part beyond the ordinary
+    time: float  # s for which the field has swung though its strength and dip are as learnt
 
 
 class Watch(NamedTuple):
-    alpha_m: Vector  # smoothed
-    tilted: float  # s for which it has disagreed with α̂
-    swung: float  # s for which the field's heading has disagreed with β̂
-    swing: float  # the square of that disagreement beyond the ordinary, in field units
-    calm: float  # s since the last upset
-    alert: float  # s left
+    tilt: TiltWatch
+    field: FieldWatch
+    calm: float  # s since the last upset, or the start
+    doubt: float  # rad/s by which the bias may be wrong, if the next upset comes soon
 
 
 class Upset(NamedTuple):
@@ -39,7 +55,9 @@ class Upset(NamedTuple):
     bias: float  # (rad/s)²
 
 
-START_WATCH = Watch((0.0, 0.0, 1.0), 0.0, 0.0, 0.0, 0.0, 0.0)
+START_WATCH = Watch(
+    TiltWatch((0.0, 0.0, 1.0), 0.0, 0.0, 0.0), FieldWatch(0.0, 0.0, 0.0), 0.0, _FIRST_DOUBT
+)
 NO_UPSET = Upset(0.0, 0.0, 0.0)
 
 
@@ -48,48 +66,52 @@ def missed_in_gap(before: Vector, after: Vector, gap: float) -> float:
     return min(0.25 * gap * (norm(before) + norm(after) + 2.0 * gap), 2.0)
 
 
-def watch_tilt(watch: Watch, motion: Motion, gravity: float, c: Coefficients) -> Watch:
+def watch_tilt(w: TiltWatch, motion: Motion, gravity: float, field_residual: float) -> TiltWatch:
     """`gravity` is the accelerometer's reading at rest, in g."""
     time = motion.time
-    alpha_m = blend(watch.alpha_m, motion.alpha_m, time / (time + _SMOOTHING))
-    shocked = square(motion.alpha_m) > _SHOCK * _SHOCK * gravity * gravity
-    alert = _ALERT_TIME if shocked else max(watch.alert - time, 0.0)
-    limit = min(c.recovery_angle, _ALERT_ANGLE) if alert > 0.0 else c.recovery_angle
+    shocked = square(subtract(motion.alpha_m, w.alpha_m)) > _SHOCK * _SHOCK
+    alert = _ALERT_TIME if shocked else max(w.alert - time, 0.0)
+    alpha_m = blend(w.alpha_m, motion.alpha_m, time / (time + _SMOOTHING))
 
-    # An acceleration leans the vector too, but it lengthens it: the vertical part stays.
+    # An acceleration leans the vector too, but it lengthens it, and it leaves the field alone.
     length = norm(alpha_m)
-    sag = length - alpha_m[2]
-    leaning = sag > 0.5 * limit * limit * length
-    tilted = leaning and -0.15 * gravity < length - gravity < 0.3 * sag
-    seconds = watch.tilted + time if tilted else max(watch.tilted - 2.0 * time, 0.0)
-    return Watch(alpha_m, seconds, watch.swung, watch.swing, watch.calm + time, alert)
+    sag = length - alpha_m[2]  # half the square of the angle, when that is small
+    longest = gravity + min(0.3 * sag + 0.02, _LENGTH_MARGIN)
+    if sag < 0.5 * _LEAST_TILT * _LEAST_TILT or not gravity - _LENGTH_MARGIN < length < longest:
+        kept = max(1.0 - time / _SMOOTHING, 0.0)
+        return TiltWatch(alpha_m, w.time * kept, w.speed * kept, alert)
+    witnessed = field_residual > _WITNESS * _WITNESS * min(2.0 * sag, 0.2)
+    gained = GRAVITY * math.sqrt(2.0 * sag) * time * (1.0 if witnessed else _UNWITNESSED)
+    return TiltWatch(alpha_m, w.time + time, w.speed + gained, alert)
 
 
-def watch_heading(
-    watch: Watch, heading: Heading, field: Field, variance: float, field_fits: bool
-) -> Watch:
-    """`variance` is the heading's; `field_fits` if the strength and the dip are as learnt."""
-    estimated, measured = heading.beta_hat, field.beta_m
-    lengths = math.sqrt(horizontal_square(estimated) * horizontal_square(measured))
-    chord = 2.0 * (lengths - estimated[0] * measured[0] - estimated[1] * measured[1])
-    swing = max(chord - lengths * (_SWING_ANGLE * _SWING_ANGLE + 9.0 * variance), 0.0)
-    time = min(field.interval, 1.0)
-    swung = watch.swung + time if swing > 0.0 and field_fits else max(watch.swung - time, 0.0)
-    return Watch(watch.alpha_m, watch.tilted, swung, swing, watch.calm, watch.alert)
+def watch_field(
+    w: FieldWatch, beta_hat: Vector, field: Field, variance: float, fits: bool
+) -> FieldWatch:
+    """`variance` is the heading's; `fits` if the field's strength and dip are as learnt."""
+    measured, time = field.beta_m, min(field.interval, 1.0)
+    share = time / (time + _SMOOTHING)
+    residual = w.residual + share * (square(subtract(measured, beta_hat)) - w.residual)
+    lengths = math.sqrt(horizontal_square(beta_hat) * horizontal_square(measured))
+    chord = 2.0 * (lengths - beta_hat[0] * measured[0] - beta_hat[1] * measured[1])
+    excess = chord - lengths * _SWING_ANGLE * _SWING_ANGLE
+    swing = max(excess - lengths * 9.0 * variance, 0.0)
+    astray = fits and excess > lengths * min(9.0 * variance, 0.5)  # however unsure the heading is
+    return FieldWatch(residual, swing, w.time + time if astray else max(w.time - 0.5 * time, 0.0))
 
 
-def find_upset(watch: Watch, age: float) -> tuple[Watch, Upset]:
-    """`age` is for how long the field has been known: a young heading gives way sooner."""
-    if watch.tilted > _TILT_PATIENCE:
-        chord = 2.0 * (1.0 - watch.alpha_m[2] / (norm(watch.alpha_m) + 1e-12))
-        upset = Upset(chord, 4.0 * chord, _bias_doubt(chord, watch.calm))
-    elif watch.swung > min(_HEADING_PATIENCE, 1.0 + 0.5 * age):
-        upset = Upset(0.0, 1.0, _bias_doubt(1.0, watch.calm))
+def find_upset(watch: Watch, field_age: float, c: Coefficients) -> tuple[Watch, Upset]:
+    """`field_age` is for how long the field has been known: a young heading gives way sooner."""
+    tilt = watch.tilt
+    limit = min(c.max_speed_change, _ALERT_SPEED) if tilt.alert > 0.0 else c.max_speed_change
+    if tilt.time > _TILT_PATIENCE and tilt.speed > limit:
+        chord = 2.0 * (1.0 - tilt.alpha_m[2] / (norm(tilt.alpha_m) + 1e-12))
+        of_tilt, of_heading = chord, 4.0 * chord
+    elif watch.field.time > min(_HEADING_PATIENCE, 2.0 + 0.5 * field_age):
+        of_tilt, of_heading = 0.0, 1.0
     else:
         return watch, NO_UPSET
-    return START_WATCH, upset
-
-
-def _bias_doubt(squared_angle: float, calm: float) -> float:
-    """The square of a rate that would have made this error since the last upset."""
-    return squared_angle / (calm * calm + 1.0) if squared_angle > _GROSS_ANGLE**2 else 0.0
+    doubt = watch.doubt if watch.calm < _SOON else 0.0
+    next_doubt = min(max(_ESCALATION * doubt, _FIRST_DOUBT), _MOST_DOUBT)
+    fresh = Watch(START_WATCH.tilt, START_WATCH.field, 0.0, next_doubt)
+    return fresh, Upset(of_tilt, of_heading, doubt * doubt)

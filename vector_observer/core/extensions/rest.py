@@ -10,6 +10,7 @@ from typing import NamedTuple
 from vector_observer.core.coefficients import Coefficients
 from vector_observer.core.least_squares import Fit, observe, variance_along
 from vector_observer.core.vector import (
+    IDENTITY_MATRIX,
     ZERO,
     Vector,
     add_diagonal,
@@ -21,6 +22,7 @@ from vector_observer.core.vector import (
     scale,
     square,
     subtract,
+    trace,
 )
 from vector_observer.core.window import Field, Motion
 
@@ -30,7 +32,9 @@ _GYRO_STEADY = 0.035  # rad/s from the mean
 _ACCEL_STEADY = 0.05  # g from the mean
 _NEGLIGIBLE = 0.003  # rad/s that may be called bias without proof
 _CREEP = 0.01  # rad/s of tilting that still counts as level
-_MEAN_ERROR = 3e-4  # rad/s, of the gyro's mean over a quiet segment
+_MEAN_ERROR = 0.0002  # rad/s, of the gyro's mean over a quiet segment
+_CIRCLING = 0.15  # of the horizontal field's square
+_USEFUL_RATE = 4.0  # Hz, of the magnetometer
 _DOUBT_GROWTH = 5e-4  # rad/s per steady second that may be bias, without a magnetometer
 
 
@@ -54,10 +58,11 @@ class Rest(NamedTuple):
     beta: Trend
     level: bool  # the last verdict: the accelerometer shows gravity
     still: bool  # the last verdict: the gyro shows its bias
+    undecided: bool  # the last verdict: neither still nor turning, so the trends go on
 
 
 _NO_TREND = Trend(0.0, 0.0, ZERO, 0.0, ZERO, 0.0)
-MOVING = Rest(0.0, 0.0, ZERO, 0.0, _NO_TREND, _NO_TREND, False, False)
+MOVING = Rest(0.0, 0.0, ZERO, 0.0, _NO_TREND, _NO_TREND, False, False, False)
 
 
 def has_verdict(rest: Rest) -> bool:
@@ -72,12 +77,12 @@ def watch_rest(
     jolt = square(subtract(motion.alpha_body, rest.alpha.value))
     if square(surprise) > _GYRO_STEADY * _GYRO_STEADY or jolt > _ACCEL_STEADY * _ACCEL_STEADY:
         first = Trend(1.0, 0.0, motion.alpha_body, 0.0, ZERO, 0.0)
-        return Rest(0.0, 0.0, motion.omega_m, 0.0, first, _NO_TREND, False, False)
+        return Rest(0.0, 0.0, motion.omega_m, 0.0, first, _NO_TREND, False, False, False)
 
     time, segment, alpha, beta = rest.time, rest.segment, rest.alpha, rest.beta
     if has_verdict(rest):
         segment = 0.0
-        if time > _LONGEST_TREND or not rest.level:
+        if time > _LONGEST_TREND or not rest.undecided:
             time, alpha, beta = 0.0, _NO_TREND, _NO_TREND
     time += motion.time
     segment += motion.time
@@ -87,13 +92,13 @@ def watch_rest(
     alpha = _extend(alpha, time, motion.alpha_body)
     if has_field:
         beta = _extend(beta, time, field.beta_body)
-    rest = Rest(time, segment, omega_m, scatter, alpha, beta, rest.level, rest.still)
+    rest = Rest(time, segment, omega_m, scatter, alpha, beta, rest.level, rest.still, False)
     if not has_verdict(rest):
         return rest
 
     b_hat = subtract(motion.omega_m, motion.omega)
-    level, still = _judge(rest, subtract(omega_m, b_hat), bias, c)
-    return Rest(time, segment, omega_m, scatter, alpha, beta, level, still)
+    level, still, undecided = _judge(rest, subtract(omega_m, b_hat), bias, c)
+    return Rest(time, segment, omega_m, scatter, alpha, beta, level, still, undecided)
 
 
 def _extend(trend: Trend, time: float, value: Vector) -> Trend:
@@ -119,30 +124,46 @@ def _slope(trend: Trend) -> tuple[Vector, float]:
     return scale(trend.joint_scatter, inverse), noise * inverse
 
 
-def _judge(rest: Rest, apparent: Vector, bias: Fit, c: Coefficients) -> tuple[bool, bool]:
-    """`level` and `still`, given the rate that the gyro and the present bias claim."""
+def _up(rest: Rest) -> Vector:
+    return scale(rest.alpha.value, 1.0 / (norm(rest.alpha.value) + 1e-12))
+
+
+def _turn_of_field(beta: Trend, up: Vector) -> tuple[float, float]:
+    """The rate about the vertical that the field shows, and its standard deviation."""
+    east = cross(beta.value, up)
+    inverse = 1.0 / (square(east) + 1e-12)
+    slope, variance = _slope(beta)
+    return dot(slope, east) * inverse, math.sqrt(variance * inverse) + 0.1 * _NEGLIGIBLE
+
+
+def _judge(rest: Rest, apparent: Vector, bias: Fit, c: Coefficients) -> tuple[bool, bool, bool]:
+    """`level`, `still` and `undecided`, given the rate that the gyro and the present bias claim."""
     slope, variance = _slope(rest.alpha)
-    tilting = norm(slope) - 4.0 * math.sqrt(variance)
+    tilting = norm(slope) - 5.0 * math.sqrt(variance)
     if tilting > _CREEP:
-        return False, False
-    up = scale(rest.alpha.value, 1.0 / (norm(rest.alpha.value) + 1e-12))
+        return False, False, False
+    up = _up(rest)
     claimed = dot(apparent, up)
 
-    if rest.beta.samples >= 3.0:
-        east = cross(rest.beta.value, up)
-        inverse = 1.0 / (square(east) + 1e-12)
-        field_slope, field_variance = _slope(rest.beta)
-        seen = dot(field_slope, east) * inverse
-        error = math.sqrt(field_variance * inverse) + 0.1 * _NEGLIGIBLE
-        proven = abs(claimed - seen) > 4.0 * error and abs(claimed) > 2.0 * abs(seen)
-        no_turn = abs(seen) < 3.0 * error and (proven or abs(claimed) < _NEGLIGIBLE)
-    else:
+    # Without a field that is sampled well enough to decide, go by what a bias could be.
+    plausible = _NEGLIGIBLE
+    if rest.beta.samples < _USEFUL_RATE * rest.time:
         doubt = 3.0 * math.sqrt(variance_along(bias.covariance, up)) + _DOUBT_GROWTH * rest.time
-        no_turn = abs(claimed) < min(doubt + _NEGLIGIBLE, c.rest_max_rate)
+        plausible = min(doubt + _NEGLIGIBLE, c.rest_max_rate)
+    no_turn, turning = abs(claimed) < plausible, tilting > 0.1 * _NEGLIGIBLE
+    if rest.beta.samples >= 3.0:
+        seen, error = _turn_of_field(rest.beta, up)
+        proven = abs(claimed - seen) > 4.0 * error and abs(claimed) > 2.0 * abs(seen)
+        # A line through whole turns has no slope, but the samples are far from it.
+        spread = rest.beta.value_scatter / rest.beta.samples
+        circling = spread > _CIRCLING * square(cross(rest.beta.value, up))
+        turning = turning or circling or abs(seen) > 3.0 * error
+        no_turn = proven or no_turn
 
     # In a banked turn the accelerometer is steady too, but it does not show gravity.
-    level = no_turn or abs(claimed) < _GYRO_STEADY or square(cross(apparent, up)) < _CREEP * _CREEP
-    return level, no_turn and tilting < 0.1 * _NEGLIGIBLE
+    still = no_turn and not turning
+    level = still or abs(claimed) < _GYRO_STEADY or square(cross(apparent, up)) < _CREEP * _CREEP
+    return level, still, not (still or turning)
 
 
 def resting_alpha(rest: Rest) -> Vector:
@@ -152,14 +173,22 @@ def resting_alpha(rest: Rest) -> Vector:
 
 
 def learn_bias(rest: Rest, b_hat: Vector, bias: Fit) -> Fit:
-    """Take the gyro's mean as a measurement of the bias."""
-    error = subtract(rest.omega_m, b_hat)
+    """Take the gyro's mean as the bias; about the vertical, only as far as the verdict allows."""
+    error, up = subtract(rest.omega_m, b_hat), _up(rest)
     variance = _MEAN_ERROR * _MEAN_ERROR + rest.scatter
-    if square(error) > 9.0 * variance + variance_along(bias.covariance, (3.0, 3.0, 3.0)):
-        bias = Fit(bias.step, add_diagonal(bias.covariance, 100.0 * square(error)))
-    bias = observe(bias, (1.0, 0.0, 0.0), error[0], variance)
-    bias = observe(bias, (0.0, 1.0, 0.0), error[1], variance)
-    return observe(bias, (0.0, 0.0, 1.0), error[2], variance)
+    vertical = dot(error, up)
+    surprise = square(error) - (0.0 if rest.still else vertical * vertical)
+    if surprise > 9.0 * (variance + trace(bias.covariance)):
+        bias = Fit(bias.step, add_diagonal(bias.covariance, 100.0 * surprise))
+    for axis in IDENTITY_MATRIX:
+        across = add_scaled(axis, up, -dot(axis, up))
+        bias = observe(bias, across, dot(across, error), variance)
+    if rest.still:
+        return observe(bias, up, vertical, variance)
+    if rest.beta.samples < 3.0:
+        return bias
+    seen, stddev = _turn_of_field(rest.beta, up)
+    return observe(bias, up, vertical - seen, variance + 4.0 * stddev * stddev)
 
 
 def is_pushed(alpha: Vector, last_alpha: Vector, alpha_hat: Vector) -> bool:

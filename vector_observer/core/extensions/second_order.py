@@ -2,23 +2,26 @@
 
 α_m − α̂ is integrated to a velocity, and α̂ is pulled by that: accelerations that come and go
 cancel before they tilt anything. The two gains are those of a Kalman filter whose only
-measurement is that the velocity stays bounded. For a quiet body they settle at √2·k_α and k_α²;
-they rise at the start and in fast turns, and fall under sustained acceleration.
+measurement is that the velocity stays bounded. For a quiet body the bandwidth settles at k_α;
+it rises at the start and in fast turns, and falls under sustained acceleration.
 """
 
 from typing import NamedTuple
 
 from vector_observer.core.coefficients import GRAVITY, Coefficients
 from vector_observer.core.least_squares import Fit, observe
-from vector_observer.core.tilt import GYRO_NOISE, Tilt
+from vector_observer.core.tilt import Tilt
 from vector_observer.core.vector import ZERO, Vector, add_scaled, blend, scale, subtract
 from vector_observer.core.window import Motion
 
 ACCEL_AGE = 0.002  # s; a sample is a mean over the time just before its stamp
 
-_SMOOTHING = 0.4  # s; briefer accelerations are vibration
-_RISE, _FALL = 0.45, 8.0  # s, for the activity
-_CORRELATION = 3.0  # the velocity is far from white, so it tells this much less about the bias
+_DAMPING = 0.7  # added to the Kalman filter's, which alone overshoots
+_SMOOTHING = 1.0  # s; briefer accelerations are vibration
+_RISE, _FALL = 0.4, 12.0  # s, for the activity
+_CORRELATION = 2.0  # the velocity is far from white, so it tells this much less about the bias
+_MANOEUVRE = 1.5  # s; a large velocity is more likely a manoeuvre than a bias
+_PEAK = 3.0  # s, for which it counts so
 
 
 class Velocity(NamedTuple):
@@ -29,10 +32,11 @@ class Velocity(NamedTuple):
     drift_y: Vector
     acceleration: Vector  # g, smoothed
     activity: float  # g², the recent square of its horizontal part
+    speed: float  # (g·s)², the recent peak of the square of `value`'s horizontal part
 
 
-START_VELOCITY = Velocity(ZERO, 0.1**2, 0.0, ZERO, ZERO, ZERO, 1e-3)
-RESTING_VELOCITY = Velocity(ZERO, 0.0, 0.0, ZERO, ZERO, ZERO, 0.0)
+START_VELOCITY = Velocity(ZERO, 0.1**2, 0.0, ZERO, ZERO, ZERO, 1e-3, 0.0)
+RESTING_VELOCITY = Velocity(ZERO, 0.0, 0.0, ZERO, ZERO, ZERO, 0.0, 0.0)
 
 
 def filter_tilt(
@@ -49,11 +53,13 @@ def filter_tilt(
     drift_x = add_scaled(v.drift_x, tilt.drift_x, time)
     drift_y = add_scaled(v.drift_y, tilt.drift_y, time)
     covariance = v.covariance + time * tilt.variance
-    variance = v.variance + time * (v.covariance + covariance)
+    variance = v.variance + time * (v.covariance + covariance + _DAMPING * v.covariance)
 
     spread = variance + _velocity_noise(activity, c) / time
-    bias = observe(bias, drift_x, value[0], _CORRELATION * spread)
-    bias = observe(bias, drift_y, value[1], _CORRELATION * spread)
+    speed = max(value[0] * value[0] + value[1] * value[1], v.speed * _PEAK / (_PEAK + time))
+    doubt = _CORRELATION * spread + _MANOEUVRE * speed / time
+    bias = observe(bias, drift_x, value[0], doubt)
+    bias = observe(bias, drift_y, value[1], doubt)
     gain, kept = covariance / spread, 1.0 - variance / spread
     pulled = Tilt(
         add_scaled(tilt.alpha_hat, value, gain),
@@ -69,18 +75,19 @@ def filter_tilt(
         scale(drift_y, kept),
         acceleration,
         activity,
+        speed,
     )
     return pulled, damped, bias
 
 
 def _velocity_noise(activity: float, c: Coefficients) -> float:
     """The spectral density that gives the bandwidth k_α to a quiet body."""
-    quiet = GYRO_NOISE / (c.k_alpha.values[0] * c.k_alpha.values[0] + 1e-12)
+    quiet = c.gyro_noise / (c.k_alpha.values[0] * c.k_alpha.values[0] + 1e-12)
     sensitivity = GRAVITY / c.acceleration_tolerance
     return quiet * quiet * (1.0 + activity * sensitivity * sensitivity) + 1e-12
 
 
 def with_value(v: Velocity, value: Vector) -> Velocity:
     return Velocity(
-        value, v.variance, v.covariance, v.drift_x, v.drift_y, v.acceleration, v.activity
+        value, v.variance, v.covariance, v.drift_x, v.drift_y, v.acceleration, v.activity, v.speed
     )

@@ -1,0 +1,133 @@
+"""What each extension is for, and that it is what does it."""
+
+import numpy as np
+import pytest
+
+from vector_observer import Parameters
+from vector_observer.core.batch import BatchEstimator
+from vector_observer.evaluation import motions, quaternions
+
+from .scenes import NOISY, degrees_apart, join, scene, swaying, turned
+
+both_presets = pytest.mark.parametrize("preset", ["default", "uav"])
+BIAS = np.array([0.004, -0.006, 0.005])
+
+
+@both_presets
+def test_without_a_magnetometer_the_drift_stops_at_rest(preset):
+    s = scene(duration=60, sensors=NOISY, gyro_bias=BIAS, mag_rate=0)
+    s.samples.acc[:] *= 9.7 / 9.80665
+    outcome = s.run(preset, use_mag=False)
+    assert np.abs(outcome.result.bias[300:] - BIAS).max() < 5e-4
+    assert degrees_apart(outcome.result.quaternion[-1], outcome.result.quaternion[500]) < 0.3
+    assert outcome.result.at_rest[200:].all()
+    assert not outcome.findings
+    assert s.run(preset, rest_detection=False).heading[-1] > 10
+
+
+@both_presets
+def test_a_large_bias_is_learnt_at_rest(preset):
+    outcome = scene(motions.still(0.4, 0.2), sensors=NOISY, gyro_bias=(0.3, -0.2, 0.3)).run(preset)
+    assert np.abs(outcome.result.bias[200:] - (0.3, -0.2, 0.3)).max() < 1e-3
+    assert outcome.total[300:].max() < 1
+
+
+@both_presets
+@pytest.mark.parametrize("start", [0, 10])
+@pytest.mark.parametrize("noise", [0.0, 0.3e-6, 0.7e-6])
+@pytest.mark.parametrize("axis", [(0, 0, 1), (1, 0, 0)])
+def test_a_slow_steady_turn_is_not_learnt_as_bias(preset, start, noise, axis):
+    turn = motions.turning(np.radians(axis), start)
+    outcome = scene(turn, 70, sensors=NOISY, mag_noise=noise).run(preset)
+    assert np.degrees(np.abs(outcome.result.bias[2000:]).max()) < 0.15
+    assert outcome.total[200:].max() < 2
+    assert not outcome.result.at_rest[(start + 3) * 100 :].any()
+
+
+@both_presets
+def test_without_a_magnetometer_a_turn_after_rest_is_not_learnt_as_bias(preset):
+    s = scene(motions.turning((0, 0, 0.025), 10, 25), 30, sensors=NOISY, mag_rate=0, gyro_bias=BIAS)
+    assert s.run(preset).total[-1] < 1
+
+
+@both_presets
+@pytest.mark.parametrize("motion", [motions.still(), swaying(size=0.2)])
+def test_a_long_acceleration_tilts_no_more_than_itself_and_recovers(preset, motion):
+    push = motions.Motion(motion.attitude, lambda t: np.outer((t >= 10) & (t < 25), (2.0, 0, 0)))
+    s = scene(push, 70, sensors=NOISY)
+    outcome = s.run(preset)
+    assert outcome.tilt.max() < 12.5
+    assert outcome.tilt[s.between(10, 12)].max() < 2
+    assert outcome.tilt[s.between(55)].max() < 1.5
+
+
+@both_presets
+def test_a_banked_turn_is_not_rest(preset):
+    bank, rate = np.radians(30), 0.3
+
+    def attitude(t):
+        return quaternions.from_euler(-bank + 0 * t, 0 * t, rate * t)
+
+    def acceleration(t):
+        return 9.80665 * np.tan(bank) * np.stack([-np.sin(rate * t), np.cos(rate * t), 0 * t], 1)
+
+    for mag_rate in (100, 0):
+        s = scene(motions.Motion(attitude, acceleration), 20, sensors=NOISY, mag_rate=mag_rate)
+        assert not s.run(preset).result.at_rest.any()
+
+
+@both_presets
+def test_tilt_is_back_within_seconds_of_a_clipped_gyro(preset):
+    def attitude(t):
+        flip = quaternions.from_rotation_vector(motions.ramp(t, 10, 0.5) * (3.0, 0.0, 0.0))
+        return quaternions.multiply(swaying().attitude(t), flip)
+
+    s = scene(motions.Motion(attitude), 20, sensors=NOISY)
+    np.clip(s.samples.gyr, -4.36, 4.36, out=s.samples.gyr)
+    outcome = s.run(preset)
+    assert outcome.total[s.between(13)].max() < 2
+    assert "gyro_clipped" in outcome.findings
+    assert s.run(preset, recovery=False).tilt[1300] > 20
+
+
+@both_presets
+@pytest.mark.parametrize("after", [motions.still(), swaying(size=0.2)])
+@pytest.mark.parametrize("angle", [10, 40])
+def test_tilt_is_back_within_seconds_of_a_hard_landing(preset, after, angle):
+    knocked = turned(after, quaternions.from_euler(np.radians(angle), 0, 0))
+    s = join(scene(after, 20, sensors=NOISY), scene(knocked, 15, sensors=NOISY, seed=1))
+    s.samples.acc[2000:2005] = (60.0, -40.0, 150.0)
+    assert s.run(preset).tilt[s.between(26)].max() < 1.5
+
+
+@both_presets
+def test_hard_iron_is_learnt_while_turning(preset):
+    s = scene(motions.tumbling(), 60, sensors=NOISY, hard_iron=(8e-6, -6e-6, 4e-6))
+    assert s.run(preset).heading[-1000:].mean() < 2
+    assert s.run(preset, hard_iron=False).heading[-1000:].mean() > 4
+
+
+@both_presets
+def test_the_magnetometers_latency_is_learnt(preset):
+    s = scene(swaying(size=1.0), 60, sensors=NOISY)
+    s.samples.mag[3:] = s.samples.mag[:-3].copy()
+    estimator = BatchEstimator(Parameters.preset(preset), compiled=False)
+    estimator.run(s.samples)
+    assert estimator._belief.compass.latency.seconds == pytest.approx(0.03, abs=0.003)
+
+
+@both_presets
+def test_second_order_averages_accelerations_away(preset):
+    shaken = motions.Motion(swaying().attitude, lambda t: np.outer(np.sin(3 * t), (6.0, 3.0, 0)))
+    s = scene(shaken, 60, sensors=NOISY)
+    assert s.run(preset).tilt[4000:].max() < 0.7
+    assert s.run(preset, second_order=False).tilt[4000:].max() > 2
+
+
+@both_presets
+def test_heading_uncertainty_grows_without_the_magnetometer(preset):
+    s = scene(swaying(), 60, sensors=NOISY)
+    s.drop_mag(s.between(20, 50))
+    stddev = s.run(preset).result.heading_stddev
+    assert np.all(np.diff(stddev[2100:5000:200]) > 0)
+    assert stddev[-1] < stddev[4999]
