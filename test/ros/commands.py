@@ -12,6 +12,8 @@ VECTOR_OBSERVER = (sys.executable, "-m", "vector_observer.cli")
 
 @contextmanager
 def running(*command):
+    # A shell ignores Ctrl-C in its background jobs, and their children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         [str(word) for word in command],
         stdout=subprocess.PIPE,
