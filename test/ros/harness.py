@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -63,14 +62,6 @@ class NodeProcess:
         if self._final_log is not None:
             return self._final_log
         return os.pread(self._output.fileno(), 10**7, 0).decode()
-
-    @contextmanager
-    def paused(self):
-        self.process.send_signal(signal.SIGSTOP)
-        try:
-            yield
-        finally:
-            self.process.send_signal(signal.SIGCONT)
 
     def stop(self, number=signal.SIGINT):
         """Send a signal, or none, and give the exit code."""

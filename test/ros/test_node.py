@@ -7,23 +7,23 @@ import numpy as np
 import pytest
 
 from test.ros import checks
-from test.ros.harness import FIELD, PERIOD, degrees_between, needs_tf, stamp_of, wxyz, xyz
+from test.ros.harness import FIELD, GRAVITY, PERIOD, degrees_between, needs_tf, stamp_of, wxyz, xyz
 from vector_observer.core.rotation import IDENTITY, conjugate, from_euler, rotate, to_euler
+from vector_observer.logs import cdr
 
 TILTED = from_euler(0.5, 0.2, -2.0)
 
 
 @pytest.fixture(scope="module")
 def shared(start_shared):
-    return start_shared()
+    return start_shared()[1]
 
 
 @pytest.fixture
 def probe(shared):
-    probe = shared[1]
-    probe.reset()
-    probe.clear()
-    return probe
+    shared.reset()
+    shared.clear()
+    return shared
 
 
 def attitude(message):
@@ -102,25 +102,34 @@ def test_repeated_and_late_messages_get_no_output(probe):
     assert set(np.diff([stamp_of(message) for message in probe.data])) == {PERIOD}
 
 
-def test_a_backlog_keeps_the_order_of_the_two_topics(shared, probe):
-    def wander():
-        probe.reset()
-        probe.clear()
-        for row in range(60):
-            if row % 3 == 2:
-                probe.send_mag(probe.stamp, rotate(from_euler(0, 0, row / 50), FIELD))
-            probe.send_imu(probe.stamp)
-            probe.stamp += PERIOD
-            yield row + 1
+def serialised(probe, count):
+    """Rows of messages, made beforehand so that they can be sent faster than the node works."""
+    values = [0.0] * cdr.IMU_DOUBLES
+    values[cdr.LINEAR_ACCELERATION] = GRAVITY
+    rows = []
+    for row in range(count):
+        field = [*rotate(from_euler(0, 0, row / 50), FIELD), *[0.0] * 9]
+        mag = [(probe.mag, cdr.encode_stamped(probe.stamp, "imu_link", field))] * (row % 3 == 2)
+        rows.append([*mag, (probe.imu, cdr.encode_stamped(probe.stamp, "imu_link", values))])
+        probe.stamp += PERIOD
+    return rows
 
-    for count in wander():
+
+def send(rows):
+    for row in rows:
+        for publisher, message in row:
+            publisher.publish(message)
+
+
+def test_a_backlog_keeps_the_order_of_the_two_topics(probe):
+    for count, row in enumerate(serialised(probe, 60), 1):
+        send([row])
         probe.await_count(probe.data, count)
     one_by_one = [attitude(message) for message in probe.data]
-    rows = wander()
-    next(rows)
-    with shared[0].paused():
-        *_, count = rows
-    probe.await_count(probe.data, count)
+    probe.reset()
+    probe.clear()
+    send(serialised(probe, 60))
+    probe.await_count(probe.data, 60)
     assert [attitude(message) for message in probe.data] == one_by_one
 
 
@@ -140,22 +149,18 @@ def test_a_driver_that_restarts_at_another_rate(probe):
     assert degrees_between(attitude(out), TILTED) < 2
 
 
-def test_overload_drops_old_samples_and_says_so(shared, probe):
-    node = shared[0]
+def test_overload_drops_old_samples_and_says_so(start):
+    node, probe = start()
     probe.hold()
-    probe.clear()
-    with node.paused():
-        for _ in range(2000):
-            probe.send_imu(probe.stamp)
-            probe.stamp += PERIOD
-    probe.await_count(probe.data, 1)
+    send(serialised(probe, 5000))
     probe.status()
     probe.hold()
-    status = probe.status(lambda status: "finding overload" in status)
-    assert len(probe.data) < 2020
-    if os.environ.get("ROS_DISTRO") != "humble":
-        assert int(status["dropped"]) == 2020 - len(probe.data)
+    probe.finding("overload", "")
+    assert len(probe.data) < 5040
+    assert np.diff([stamp_of(message) for message in probe.data]).min() > 0
     assert "fell behind" in node.log
+    if os.environ.get("ROS_DISTRO") != "humble":
+        probe.status(lambda status: int(status["dropped"]) + int(status["imu_messages"]) == 5040)
 
 
 def test_a_paused_and_a_looping_clock(start):
