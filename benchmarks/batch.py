@@ -34,7 +34,9 @@ def compare(rate: float) -> tuple[float, float]:
         )
         for _ in range(ROUNDS + 1)
     ]
-    ours, theirs = (statistics.median(times[1:]) / SAMPLES * 1e9 for times in zip(*rounds, strict=True))
+    ours, theirs = (
+        statistics.median(times[1:]) / SAMPLES * 1e9 for times in zip(*rounds, strict=True)
+    )
     return ours, theirs
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from vector_observer import Estimator, Parameters
@@ -33,7 +33,7 @@ def misled_run(seed):
         scene(turned(m, random_attitude(generator)), duration, 50, NOISY, seed, gyro_bias=bias)
         for m, duration, bias in (
             (motions.still(), generator.choice([0.1, 3.0, 30.0]), random_bias(generator)),
-            (motion, 120, random_bias(generator)),
+            (motion, 180, random_bias(generator)),
         )
     )
     bias = after.samples.gyr[1:] - 50 * quaternions.turn_between(after.truth[:-1], after.truth[1:])
@@ -59,6 +59,7 @@ ANY_SAMPLE = st.tuples(ANY_STEP, ANY_VECTOR, ANY_VECTOR, st.none() | ANY_VECTOR,
 CLEAN = scene(motions.still(0.3, -0.4, 2.0), 60, 25).samples
 
 
+@settings(phases=[Phase.explicit, Phase.generate])  # each example is too slow to shrink
 @given(st.sampled_from(["paper", "plain", "default", "uav"]), st.lists(ANY_SAMPLE, max_size=40))
 def test_arbitrary_input_never_gives_a_bad_output(preset, garbage):
     estimator, stamp = Estimator(Parameters.preset(preset)), 0

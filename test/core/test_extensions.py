@@ -6,6 +6,7 @@ import pytest
 from vector_observer import Parameters
 from vector_observer.core.batch import BatchEstimator
 from vector_observer.evaluation import motions, quaternions
+from vector_observer.evaluation.simulation import Sensors
 
 from .scenes import NOISY, degrees_apart, join, scene, swaying, turned
 
@@ -131,3 +132,25 @@ def test_heading_uncertainty_grows_without_the_magnetometer(preset):
     stddev = s.run(preset).result.heading_stddev
     assert np.all(np.diff(stddev[2100:5000:200]) > 0)
     assert stddev[-1] < stddev[4999]
+
+
+@both_presets
+@pytest.mark.parametrize("rate", [0.1, 0.5, 4.2])
+@pytest.mark.parametrize("iron", [0.0, 60e-6])
+def test_a_steady_turn_is_not_rest_whatever_the_iron(preset, rate, iron):
+    s = scene(motions.turning((0, 0, rate), 4), 40, sensors=NOISY, hard_iron=(iron, 0, 0))
+    result = s.run(preset).result
+    assert not result.at_rest[600:].any()
+    assert abs(result.bias[-1, 2]) < 0.02
+
+
+@both_presets
+def test_a_noisy_magnetometer_still_gives_the_heading(preset):
+    s = scene(motions.tumbling(5), 40, sensors=Sensors(mag_noise=1.5e-6, mag_rate=50.0), seed=2)
+    assert s.run(preset).heading[1000:].mean() < 1.5
+
+
+@both_presets
+def test_a_short_wait_on_the_ground_is_enough_for_the_bias(preset):
+    s = scene(motions.flying(), 30, 200, Sensors(mag_rate=50.0))
+    assert s.run(preset).total[1000:].max() < 1.5

@@ -7,6 +7,7 @@ import importlib
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 
 from vector_observer.errors import InputError, MissingExtraError
@@ -36,6 +37,7 @@ _EXTRA_OF_MODULE = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     argv = sys.argv[1:] if argv is None else list(argv)
+    warnings.formatwarning = lambda message, *_, **__: f"vector-observer: {message}\n"
     try:
         args = _parser(argv[0] if argv else "").parse_args(argv)
         code: int = args.run(args)

@@ -3,17 +3,33 @@
 import functools
 import hashlib
 import inspect
+import warnings
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 
 from vector_observer.core.loop import run_rows
 
 # Division by zero is guarded in the source, which also runs as plain Python; checks cost time.
 _OPTIONS = {"error_model": "numpy", "forceinline": True}
+
+
+class _Notice(event.Listener):
+    """Says once that a compile has begun, which Numba reports only when its cache has missed."""
+
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"].py_func.__module__ == __name__:
+            warnings.warn(
+                "compiling the estimator, which takes about 30 s; later runs load it from a cache",
+                stacklevel=1,
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        pass
 
 
 def _called_by(function: FunctionType, found: dict[FunctionType, None]) -> dict[FunctionType, None]:
@@ -41,6 +57,7 @@ def compiled_rows() -> Callable[..., Any]:
         _ = version
         return run_rows(t, belief, output, c, rows, out, row)
 
+    event.register("numba:compile", _Notice())
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy")(rows)
     except RuntimeError:  # no folder can be written to

@@ -72,7 +72,7 @@ _FIXED = {
     "set the clock before the driver starts",
     events.CLOCK_BACK: "the clock stepped back a little; the estimate was kept: "
     "set constant_dt if that is frequent",
-    events.RESTART: "the clock went back, as when a recording loops, so the estimate started afresh",
+    events.RESTART: "the clock went back, as when a recording loops; the estimate started afresh",
     events.BURST: "several IMU samples share each stamp, so they were spaced evenly: "
     "set constant_dt to the true period",
     events.NO_STAMPS: "the IMU's stamps are zero or never change, so constant_dt is used if set, "
@@ -82,8 +82,8 @@ _FIXED = {
     events.MAG_CLOCK: "magnetometer samples are stamped over 0.5 s from the IMU's, so they were "
     "used on arrival: stamp both from one clock",
     events.RECOVERY: "the accelerometer or magnetometer disagreed with the estimate for seconds, "
-    "so the gains were raised: if that was a real acceleration, use the uav preset or raise "
-    "max_speed_change",
+    "so the gains were raised: calibrate the magnetometer; for real accelerations, use the uav "
+    "preset or raise max_speed_change",
     events.DIVERGED: "the estimate diverged and started afresh: check gyro_scale and the gains",
     events.MAG_SILENT: "no magnetometer samples, so heading follows the gyro alone: "
     "check imu/mag, or set use_mag to false",

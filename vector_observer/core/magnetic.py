@@ -27,6 +27,8 @@ from vector_observer.core.vector import ZERO, Vector, subtract, trace
 from vector_observer.core.window import Field, Motion
 
 _NEW_FIELD = 0.005  # rad² added to the heading's variance when a new field is adopted
+_LOST_HEADING = 0.1  # rad²; beyond it the level frame may just have jumped
+_JUST_REFUSED = 2.0  # s; only a β̂ that fitted until now can show that the iron has gone
 _TILT_DOUBT = 1.0  # s, for which an error of the tilt looks like iron or latency
 _BIAS_DOUBT = 2.0  # s³, the same for the bias
 
@@ -69,14 +71,15 @@ def correct_magnetic(
         compass = start_compass(field, compass.unit, c)
         heading = with_beta(heading, heading.beta_hat, 1.0)
     iron, latency = compass.iron, compass.latency
-    if is_gone(iron):
+    if is_gone(iron) and compass.rejection.refused < _JUST_REFUSED:
         field = without_offset(iron, field)
         iron = start_iron(field, c)
     rejection = weigh_field(compass.rejection, field, swing, tilt.variance, motion.spin, c)
     weight = rejection.weight if c.mag_rejection else 1.0
 
     if has_adopted(compass.rejection, rejection):
-        heading = with_beta(heading, heading.beta_hat, _NEW_FIELD)
+        held = compass.rejection.learnt.age - compass.rejection.refused  # s, by the old field
+        heading = with_beta(heading, heading.beta_hat, _NEW_FIELD + 1.0 / (1.0 + held * held))
 
     before, bias_step = heading.variance, ZERO
     if c.adaptive_heading:
@@ -87,6 +90,7 @@ def correct_magnetic(
         gain = min(c.k_beta.values[1] * weight * field.interval, 1.0)
 
     doubt = _TILT_DOUBT * tilt.variance + _BIAS_DOUBT * trace(bias.covariance)
+    doubt += before if before > _LOST_HEADING else 0.0
     if c.hard_iron:
         iron, shift = learn_iron(iron, field, heading.beta_hat, motion.spin, doubt, gain)
         beta_hat = subtract(heading.beta_hat, shift)

@@ -41,7 +41,7 @@ class Magnetometer(NamedTuple):
     field: Vector  # the last sample accepted, calibrated, in IMU axes
     stamp: int  # ns
     unit: Unit
-    count: int  # samples accepted
+    accepted: int  # samples
     period: float  # s
 
 
@@ -113,16 +113,16 @@ def screen_mag(
     if stamp == last.stamp and stamp != 0 and field == last.field:
         return last, events.MAG_REPEATED
 
-    interval = (stamp - last.stamp) * 1e-9 if last.count else 0.0
+    interval = (stamp - last.stamp) * 1e-9 if last.accepted else 0.0
     period = last.period
     if 0.0 < interval < 2.5:
         period += (0.1 if period > 0.0 else 1.0) * (interval - period)
     unit, fits = _confirm(last.unit, length, period if period > 0.0 else 0.01)
     if not fits:
         if unit.trust >= 0.0:
-            return Magnetometer(last.field, stamp, unit, last.count, period), events.MAG_SPIKE
+            return Magnetometer(last.field, stamp, unit, last.accepted, period), events.MAG_SPIKE
         unit = Unit(1.0 / norm(field), 0.0)
-    return Magnetometer(field, stamp, unit, last.count + 1, period), 0
+    return Magnetometer(field, stamp, unit, last.accepted + 1, period), 0
 
 
 def restart_mag(last: Magnetometer, waiting: bool) -> Magnetometer:

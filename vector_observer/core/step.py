@@ -45,6 +45,7 @@ from vector_observer.core.window import (
     open_window,
 )
 
+_INSTANT = 1e-12  # s
 _OLDEST_MAG = 0.5  # s; a sample further from the IMU's stamp is on another clock
 _BRIDGED_GAP = 0.4  # s; the gyro's rate is held across gaps up to this long
 _LARGEST_BIAS = 20.0  # rad/s; beyond it the estimate has diverged
@@ -53,7 +54,7 @@ _LARGEST_BIAS = 20.0  # rad/s; beyond it the estimate has diverged
 class Carry(NamedTuple):
     """What brings a magnetometer sample from its own stamp to the present."""
 
-    used: int  # Magnetometer.count when a sample was last taken
+    used: int  # Magnetometer.accepted when a sample was last taken
     age: float  # s, of that sample
     omega: Vector  # rad/s, the mean rate over about that time
 
@@ -124,9 +125,9 @@ def track(
     omega = subtract(gyr, b_hat)
     if t.carry.age > dt:
         omega = blend(t.carry.omega, omega, 2.0 * dt / (t.carry.age + dt))
-    carry = Carry(t.mag.count, t.carry.age, omega)
-    due = window.time >= c.correction_period and window.time > 1e-12
-    if t.mag.count != t.carry.used and not found & events.GAP:
+    carry = Carry(t.mag.accepted, t.carry.age, omega)
+    due = window.time > max(c.correction_period - 1e-9, _INSTANT)
+    if t.mag.accepted != t.carry.used and not found & events.GAP:
         if t.mag.unit.inverse != belief.compass.unit:
             carry, due = Carry(t.carry.used, t.carry.age, omega), True  # left for `settle`
         else:
@@ -140,7 +141,7 @@ def track(
             offset = belief.compass.iron.offset if c.hard_iron else ZERO
             beta = scale(t.mag.field, t.mag.unit.inverse)
             fields = add_field(fields, window.attitude, beta, offset, scale(omega, age))
-            carry = Carry(t.mag.count, age, omega)
+            carry = Carry(t.mag.accepted, age, omega)
     return Tracker(True, clock, imu, t.mag, carry, window, fields), found, due
 
 
@@ -160,7 +161,7 @@ def settle(
     before = attitude(t, output)
     level, mag, carry, found = t.window.attitude, t.mag, t.carry, 0
     afresh = not t.ready
-    if t.ready and t.window.time > 1e-12:
+    if t.ready and t.window.time > _INSTANT:
         accel_unit = 1.0 / t.imu.unit.inverse
         belief, level, found = correct_belief(belief, t.window, t.fields, accel_unit, c)
         if not _is_sound(belief, level):
@@ -168,11 +169,11 @@ def settle(
     if afresh:
         level = first_attitude(t.imu.acc)
         belief = start_belief(scale(t.imu.acc, t.imu.unit.inverse), c)
-        mag, carry = restart_mag(mag, mag.count != carry.used), Carry(0, 0.0, ZERO)
-    if mag.count != carry.used:
+        mag, carry = restart_mag(mag, mag.accepted != carry.used), Carry(0, 0.0, ZERO)
+    if mag.accepted != carry.used:
         beta = scale(mag.field, mag.unit.inverse)
         first = add_field(EMPTY_FIELD_WINDOW, level, beta, ZERO, ZERO)
-        belief, carry = anchor(belief, first, mag.unit.inverse, c), Carry(mag.count, 0.0, ZERO)
+        belief, carry = anchor(belief, first, mag.unit.inverse, c), Carry(mag.accepted, 0.0, ZERO)
     tracker = Tracker(True, t.clock, t.imu, mag, carry, open_window(level), EMPTY_FIELD_WINDOW)
     return tracker, belief, read_out(belief, level, before, c), found
 

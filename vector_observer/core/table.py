@@ -66,12 +66,13 @@ ESTIMATOR_SETTINGS = _group(
     Setting("mag_latency", True, "", "Learn how late the magnetometer's samples are."),
     Setting("recovery", True, "", "Raise the gains after a gap, a clipped gyro or a lasting "
             "disagreement."),
-    Setting("correction_period", 0.075, "s", "Average the vectors for this long before each "
+    Setting("correction_period", 0.1, "s", "Average the vectors for this long before each "
             "correction; 0 corrects at every sample. Output is per sample either way.", 0.0, 0.5),
 ) | _group(
     "Sensor and motion model",
-    Setting("gyro_noise", 0.00025, "rad/√s", "Attitude error that the gyro adds in one second without "
-            "turning, vibration included.", 1e-6, 1.0, tunable=True, needs=("second_order", True)),
+    Setting("gyro_noise", 0.00025, "rad/√s", "Attitude error that the gyro adds in one second "
+            "without turning, vibration included.", 1e-6, 1.0, tunable=True,
+            needs=("second_order", True)),
     Setting("gyro_scale_error", 0.003, "√s", "Attitude error that turning adds in one second, "
             "per rad/s. Higher trusts the gyro less in fast turns.", 0.0, 1.0, tunable=True,
             needs=("second_order", True)),

@@ -26,6 +26,7 @@ from vector_observer.core.vector import (
     subtract,
 )
 
+_SMALL_TURN = 0.1  # rad; two terms of its series are right to 0.01°
 _NO_SUM: Quaternion = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -99,7 +100,12 @@ def add_field(
     w: FieldWindow, attitude: Quaternion, beta: Vector, offset: Vector, turned: Vector
 ) -> FieldWindow:
     """Add a sample since which the body has turned by the rotation vector `turned`."""
-    present = rotate(from_rotation_vector(scale(turned, -1.0)), subtract(beta, offset))
+    present = subtract(beta, offset)
+    if square(turned) < _SMALL_TURN * _SMALL_TURN:
+        swept = cross(present, turned)
+        present = add_scaled(add(present, swept), cross(swept, turned), 0.5)
+    else:
+        present = rotate(from_rotation_vector(scale(turned, -1.0)), present)
     return FieldWindow(
         w.samples + 1.0,
         add(w.beta_body, beta),

@@ -26,14 +26,14 @@ from vector_observer.core.vector import (
 )
 from vector_observer.core.window import Field, Motion
 
-_SEGMENT = 1.5  # s of steady readings for each verdict
+_SEGMENT = 1.2  # s of steady readings for each verdict
 _LONGEST_TREND = 30.0  # s
-_GYRO_STEADY = 0.035  # rad/s from the mean
+_GYRO_STEADY = 0.04  # rad/s from the mean
 _ACCEL_STEADY = 0.05  # g from the mean
 _NEGLIGIBLE = 0.003  # rad/s that may be called bias without proof
 _CREEP = 0.01  # rad/s of tilting that still counts as level
 _MEAN_ERROR = 0.0002  # rad/s, of the gyro's mean over a quiet segment
-_CIRCLING = 0.15  # of the horizontal field's square
+_CIRCLING = 0.02  # of the horizontal field's square
 _USEFUL_RATE = 4.0  # Hz, of the magnetometer
 _DOUBT_GROWTH = 5e-4  # rad/s per steady second that may be bias, without a magnetometer
 
@@ -67,7 +67,7 @@ MOVING = Rest(0.0, 0.0, ZERO, 0.0, _NO_TREND, _NO_TREND, False, False, False)
 
 def has_verdict(rest: Rest) -> bool:
     """Whether `level` and `still` were decided in this window."""
-    return rest.segment >= _SEGMENT
+    return rest.segment > _SEGMENT - 1e-6
 
 
 def watch_rest(
@@ -136,6 +136,19 @@ def _turn_of_field(beta: Trend, up: Vector) -> tuple[float, float]:
     return dot(slope, east) * inverse, math.sqrt(variance * inverse) + 0.1 * _NEGLIGIBLE
 
 
+def _field_moves(rest: Rest, up: Vector, claimed: float) -> bool:
+    """The signs of a turn that its rate about the vertical misses.
+
+    With hard iron the field may move along itself, and a line through whole turns has no slope.
+    """
+    slope, variance = _slope(rest.beta)
+    horizontal = square(cross(rest.beta.value, up))
+    if square(slope) > 25.0 * variance + _NEGLIGIBLE * _NEGLIGIBLE * horizontal:
+        return True
+    circling = rest.beta.value_scatter > _CIRCLING * horizontal * rest.beta.samples
+    return circling and abs(claimed) * rest.time > 2.0
+
+
 def _judge(rest: Rest, apparent: Vector, bias: Fit, c: Coefficients) -> tuple[bool, bool, bool]:
     """`level`, `still` and `undecided`, given the rate that the gyro and the present bias claim."""
     slope, variance = _slope(rest.alpha)
@@ -154,10 +167,7 @@ def _judge(rest: Rest, apparent: Vector, bias: Fit, c: Coefficients) -> tuple[bo
     if rest.beta.samples >= 3.0:
         seen, error = _turn_of_field(rest.beta, up)
         proven = abs(claimed - seen) > 4.0 * error and abs(claimed) > 2.0 * abs(seen)
-        # A line through whole turns has no slope, but the samples are far from it.
-        spread = rest.beta.value_scatter / rest.beta.samples
-        circling = spread > _CIRCLING * square(cross(rest.beta.value, up))
-        turning = turning or circling or abs(seen) > 3.0 * error
+        turning = turning or abs(seen) > 3.0 * error or _field_moves(rest, up, claimed)
         no_turn = proven or no_turn
 
     # In a banked turn the accelerometer is steady too, but it does not show gravity.

@@ -20,7 +20,7 @@ _DAMPING = 0.7  # added to the Kalman filter's, which alone overshoots
 _SMOOTHING = 1.0  # s; briefer accelerations are vibration
 _RISE, _FALL = 0.4, 12.0  # s, for the activity
 _CORRELATION = 2.0  # the velocity is far from white, so it tells this much less about the bias
-_MANOEUVRE = 1.5  # s; a large velocity is more likely a manoeuvre than a bias
+_MANOEUVRE = 2.0  # s; a large velocity is more likely a manoeuvre than a bias
 _PEAK = 3.0  # s, for which it counts so
 
 
