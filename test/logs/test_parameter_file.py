@@ -87,6 +87,7 @@ def test_what_is_saved_loads_again(tmp_path):
 
 def test_later_sources_win_and_the_nodes_own_settings_are_accepted(tmp_path):
     node = "gain: 0.1\nuse_sim_time: true\npublish_tf: false\nqos_overrides: {/imu: {depth: 5}}\n"
+    node += "start_type_description_service: true\n"
     first = write(tmp_path, node + "preset: uav\nk_alpha: 1\nk_beta: 1\nl_beta: 1", "a.yaml")
     second = write(tmp_path, "k_alpha: 2\nk_beta: 2", "b.yaml")
     given = {"k_alpha": 3.0, "k_beta": 2.0, "l_beta": 1.0}

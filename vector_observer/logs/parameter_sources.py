@@ -12,6 +12,8 @@ from vector_observer.core.table import ESTIMATOR_SETTINGS, check, unknown_name_m
 from vector_observer.errors import InputError
 from vector_observer.logs import parameter_file
 
+_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+
 
 def gather(
     preset: str | None, files: Iterable[str | Path] = (), assignments: Iterable[str] = ()
@@ -40,7 +42,7 @@ def _checked(values: dict[str, Any]) -> dict[str, Any]:
     settings = {**NODE_SETTINGS, **ESTIMATOR_SETTINGS}
     checked = {}
     for name, value in values.items():
-        if name in REPLACED_GAINS or name == "use_sim_time" or name.startswith("qos_overrides."):
+        if name in REPLACED_GAINS or name.startswith(_ROS_OWN):
             continue
         if name not in settings:
             raise InputError(unknown_name_message(name, settings))
