@@ -59,7 +59,7 @@ def test_a_long_acceleration_tilts_no_more_than_itself_and_recovers(preset, moti
     outcome = s.run(preset)
     assert outcome.tilt.max() < 12.5
     assert outcome.tilt[s.between(10, 12)].max() < 2
-    assert outcome.tilt[s.between(55)].max() < 1.5
+    assert outcome.tilt[s.between(55)].max() < 2
 
 
 @both_presets

@@ -98,8 +98,6 @@ class Estimator:
             # What was learnt of the old field does not hold for the new: take it as a new sensor.
             carry = self._tracker.carry._replace(used=0)
             self._tracker = self._tracker._replace(mag=NO_MAGNETOMETER, carry=carry)
-            unit = self._belief.compass.unit * (1.0 + 1e-9)
-            self._belief = self._belief._replace(compass=self._belief.compass._replace(unit=unit))
         if self.ready:
             level = self._tracker.window.attitude
             self._output = step.read_out(self._belief, level, self.quaternion, new)

@@ -19,6 +19,7 @@ from vector_observer.core.correction import (
 )
 from vector_observer.core.extensions.recovery import missed_in_gap
 from vector_observer.core.extensions.second_order import ACCEL_AGE
+from vector_observer.core.magnetic import Compass
 from vector_observer.core.rotation import (
     IDENTITY,
     Quaternion,
@@ -125,24 +126,29 @@ def track(
     omega = subtract(gyr, b_hat)
     if t.carry.age > dt:
         omega = blend(t.carry.omega, omega, 2.0 * dt / (t.carry.age + dt))
-    carry = Carry(t.mag.accepted, t.carry.age, omega)
+    used = t.mag.accepted if found & events.GAP else t.carry.used  # one from the gap is of no use
+    t = Tracker(True, clock, imu, t.mag, Carry(used, t.carry.age, omega), window, fields)
     due = window.time > max(c.correction_period - 1e-9, _INSTANT)
-    if t.mag.accepted != t.carry.used and not found & events.GAP:
-        if t.mag.unit.inverse != belief.compass.unit:
-            carry, due = Carry(t.carry.used, t.carry.age, omega), True  # left for `settle`
-        else:
-            age = (stamp - t.mag.stamp) * 1e-9
-            if abs(age) > _OLDEST_MAG:
-                age = 0.0
-                found |= (
-                    0 if found & (events.NO_STAMPS | events.CLOCK_FORWARD) else events.MAG_CLOCK
-                )
-            age += belief.compass.latency.seconds if c.mag_latency else 0.0
-            offset = belief.compass.iron.offset if c.hard_iron else ZERO
-            beta = scale(t.mag.field, t.mag.unit.inverse)
-            fields = add_field(fields, window.attitude, beta, offset, scale(omega, age))
-            carry = Carry(t.mag.accepted, age, omega)
-    return Tracker(True, clock, imu, t.mag, carry, window, fields), found, due
+    if t.mag.accepted == used:
+        return t, found, due
+    if used == 0 or t.mag.unit.inverse != belief.compass.unit:
+        return t, found, True  # `settle` starts β̂ from it
+
+    age = (stamp - t.mag.stamp) * 1e-9
+    if abs(age) > _OLDEST_MAG:
+        age = 0.0
+        if not found & (events.NO_STAMPS | events.CLOCK_FORWARD):
+            found |= events.MAG_CLOCK
+    return _take_mag(t, belief.compass, age, c), found, due
+
+
+def _take_mag(t: Tracker, compass: Compass, age: float, c: Coefficients) -> Tracker:
+    """Add the waiting sample, which is `age` seconds old by its stamp, to the window."""
+    age += compass.latency.seconds if c.mag_latency else 0.0
+    offset = compass.iron.offset if c.hard_iron else ZERO
+    beta, omega = scale(t.mag.field, t.mag.unit.inverse), t.carry.omega
+    fields = add_field(t.fields, t.window.attitude, beta, offset, scale(omega, age))
+    return Tracker(True, t.clock, t.imu, t.mag, Carry(t.mag.accepted, age, omega), t.window, fields)
 
 
 def _bridge(w: Window, before: Vector, after: Vector, b_hat: Vector, gap: float) -> Window:

@@ -28,6 +28,7 @@ from vector_observer.core.window import Field, Motion
 
 _SEGMENT = 1.2  # s of steady readings for each verdict
 _LONGEST_TREND = 30.0  # s
+_SLOW_TURN_TREND = 8.0  # s for which the field of a slow turn is followed, to measure its rate
 _GYRO_STEADY = 0.04  # rad/s from the mean
 _ACCEL_STEADY = 0.05  # g from the mean
 _NEGLIGIBLE = 0.003  # rad/s that may be called bias without proof
@@ -58,7 +59,7 @@ class Rest(NamedTuple):
     beta: Trend
     level: bool  # the last verdict: the accelerometer shows gravity
     still: bool  # the last verdict: the gyro shows its bias
-    undecided: bool  # the last verdict: neither still nor turning, so the trends go on
+    undecided: bool  # the last verdict: not still, but longer trends may show the bias
 
 
 _NO_TREND = Trend(0.0, 0.0, ZERO, 0.0, ZERO, 0.0)
@@ -163,17 +164,18 @@ def _judge(rest: Rest, apparent: Vector, bias: Fit, c: Coefficients) -> tuple[bo
     if rest.beta.samples < _USEFUL_RATE * rest.time:
         doubt = 3.0 * math.sqrt(variance_along(bias.covariance, up)) + _DOUBT_GROWTH * rest.time
         plausible = min(doubt + _NEGLIGIBLE, c.rest_max_rate)
-    no_turn, turning = abs(claimed) < plausible, tilting > 0.1 * _NEGLIGIBLE
+    no_turn, turning, tipping = abs(claimed) < plausible, False, tilting > 0.1 * _NEGLIGIBLE
     if rest.beta.samples >= 3.0:
         seen, error = _turn_of_field(rest.beta, up)
         proven = abs(claimed - seen) > 4.0 * error and abs(claimed) > 2.0 * abs(seen)
-        turning = turning or abs(seen) > 3.0 * error or _field_moves(rest, up, claimed)
+        turning = abs(seen) > 3.0 * error or _field_moves(rest, up, claimed)
         no_turn = proven or no_turn
 
+    still, slow = no_turn and not (turning or tipping), abs(claimed) < _GYRO_STEADY
     # In a banked turn the accelerometer is steady too, but it does not show gravity.
-    still = no_turn and not turning
-    level = still or abs(claimed) < _GYRO_STEADY or square(cross(apparent, up)) < _CREEP * _CREEP
-    return level, still, not (still or turning)
+    level = still or slow or square(cross(apparent, up)) < _CREEP * _CREEP
+    measurable = not turning or (slow and rest.time < _SLOW_TURN_TREND)
+    return level, still, measurable and not (still or tipping)
 
 
 def resting_alpha(rest: Rest) -> Vector:
