@@ -17,13 +17,29 @@ settings.load_profile("seeded")
 
 # `colcon test` may have only what rosdep installs, and `make test ROS=none` has no ROS.
 _TOOLS = ("cma", "h5py", "matplotlib", "mcap", "numba", "pymavlink", "pyulog", "rosbags", "tqdm")
-_NEEDS = {"cli": _TOOLS, "evaluation": _TOOLS, "logs": _TOOLS, "ros": ("rclpy",)}
+_NEEDS = {
+    "cli": _TOOLS,
+    "evaluation": _TOOLS,
+    "logs": _TOOLS,
+    "ros": ("rclpy",),
+    "ros/test_fitted_parameters.py": _TOOLS,
+}
 _MISSING = {
     folder: missing
     for folder, modules in _NEEDS.items()
     if (missing := [module for module in modules if find_spec(module) is None])
 }
 collect_ignore = list(_MISSING)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item, call):
+    """Elsewhere, skip a test as it reaches for one of those libraries, such as Numba."""
+    report = (yield).get_result()
+    error = call.excinfo and call.excinfo.value
+    if isinstance(error, ModuleNotFoundError) and error.name in _MISSING.get("logs", ()):
+        report.outcome = "skipped"
+        report.longrepr = (*item.location[:2], f"needs {error.name}, of the 'tools' extra")
 
 
 def pytest_terminal_summary(terminalreporter):

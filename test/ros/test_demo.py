@@ -24,7 +24,7 @@ def figures(label, output):
 def test_the_simulated_flight_is_followed_and_its_bias_found(tmp_path):
     code, output = run(*VECTOR_OBSERVER, "demo", "--report", tmp_path / "demo.html")
     assert code == 0, output
-    assert re.search(r"^(\d+) IMU messages in .*: \1 answered, 0 unusable, 0 lost", output, re.M)
+    assert re.search(r"^(\d+) IMU messages in .*: \1 answered, 0 lost", output, re.M)
     assert figures("vector_observer", output)[0] < 3.0
     assert figures("estimated", output) == pytest.approx(figures("true", output), abs=2e-3)
     assert "simulated flight" in (tmp_path / "demo.html").read_text()
@@ -45,8 +45,8 @@ def test_each_output_lands_in_its_own_row():
     recording.samples.gyr[[0, 200]] = np.nan
     parameters = Parameters.preset("plain", yaw_offset=1.0)
     live = demo.run_live(recording, parameters)
-    assert (live.answered, live.skipped) == (498, 2)
-    assert np.flatnonzero(np.isnan(live.bias[:, 0])).tolist() == [0, 200]
+    assert (live.answered, live.lost) == (499, 0)  # The first has no estimate to repeat.
+    assert np.flatnonzero(np.isnan(live.bias[:, 0])).tolist() == [0]
     offline = batch.run(recording.samples, parameters)
     assert np.nanmax(degrees_between(live.quaternion, offline.quaternion)[50:]) < 0.1
 

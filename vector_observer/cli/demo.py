@@ -44,8 +44,7 @@ def run(args: argparse.Namespace) -> int:
     live = run_live(recording, frames.for_scoring(parameters)[0])
     played, total = len(live.recording.samples), len(recording.samples)
     print(
-        f"{played} IMU messages in {live.seconds:.1f} s: {live.answered} answered, "
-        f"{live.skipped} unusable, {max(played - live.skipped - live.answered, 0)} lost"
+        f"{played} IMU messages in {live.seconds:.1f} s: {live.answered} answered, {live.lost} lost"
     )
     if played < total:
         print(f"That is the first {played / total:.0%}; 'vector-observer evaluate' scores it all.")

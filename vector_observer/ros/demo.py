@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Vector3Stamped
+from numpy.typing import NDArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
@@ -26,11 +27,13 @@ from vector_observer.core.samples import Floats, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs import parameter_file
 from vector_observer.logs.recording import Recording
+from vector_observer.ros.decoding import decode_imu
 from vector_observer.ros.loopback import loopback
 from vector_observer.ros.player import DISCOVERY, Player, own_node
 
 PLAYING_TIME = 12.0  # s, after which the rest of a recording is left out
 
+_MOST_SAMPLES = 20_000  # about what fits in that time, and too few to wait for a compile
 _START_TIME = 60.0  # s
 _ANSWER_TIME = 3.0  # s, after which an output counts as lost
 _WINDOW = 16  # IMU messages on their way at once: far fewer than the node's queue holds
@@ -42,17 +45,21 @@ class LiveRun:
     recording: Recording  # the part that was played
     quaternion: Floats  # (N, 4), w x y z; NaN where the node published nothing
     bias: Floats  # (N, 3), rad/s; likewise
-    skipped: int  # samples that are unusable, so that no output is due
+    usable: NDArray[np.bool_]  # (N,): the rows for which an output is due
     seconds: float
 
     @property
     def answered(self) -> int:
         return int(np.isfinite(self.quaternion[:, 0]).sum())
 
+    @property
+    def lost(self) -> int:
+        return int(np.isnan(self.quaternion[self.usable, 0]).sum())
+
 
 def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
     """Play as fast as the node answers, for at most PLAYING_TIME."""
-    usable = ~batch.run(recording.samples, parameters).skipped
+    usable = ~batch.run(recording.samples[:_MOST_SAMPLES], parameters, compiled=False).skipped
     with (
         loopback(),
         _node_process(parameters) as process,
@@ -65,7 +72,7 @@ def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
         while played < len(usable) and time.monotonic() - start < PLAYING_TIME:
             rows = slice(played, min(played + _WINDOW, len(usable)))
             player.send(replace(recording, samples=recording.samples[rows]))
-            listener.expect(int(usable[rows].sum()))
+            listener.expect(recording.samples.stamp[rows][usable[rows]].tolist())
             played = rows.stop
         seconds = time.monotonic() - start
         data, biases = listener.messages()
@@ -73,9 +80,9 @@ def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
     movement = None if recording.movement is None else recording.movement[:played]
     run = LiveRun(
         replace(recording, samples=recording.samples[:played], movement=movement),
-        _by_row(stamps, data, "wxyz"),
-        _by_row(stamps, biases, "xyz"),
-        int((~usable).sum()),
+        _by_row(stamps, usable, data, "wxyz"),
+        _by_row(stamps, usable, biases, "xyz"),
+        usable,
         seconds,
     )
     if usable.any() and not run.answered:
@@ -112,8 +119,8 @@ class _Listener:
         self._executor.add_node(node)
         self._data: list[bytes] = []
         self._biases: list[bytes] = []
-        self._expected = 0
-        node.create_subscription(Imu, "imu/data", self._data.append, 1000, raw=True)
+        self._stamps: Counter[int] = Counter()  # of imu/data, since the last `expect`
+        node.create_subscription(Imu, "imu/data", self._receive, 1000, raw=True)
         node.create_subscription(
             Vector3Stamped, "imu/gyro_bias", self._biases.append, 1000, raw=True
         )
@@ -123,11 +130,13 @@ class _Listener:
             raise InputError("the node was not found: see that no firewall blocks UDP on loopback")
         time.sleep(DISCOVERY)
 
-    def expect(self, count: int) -> None:
-        """Wait for `count` more outputs on each topic."""
-        self._expected += count
-        if not self._until(lambda: self._heard() >= self._expected, _ANSWER_TIME):
-            self._expected = self._heard()
+    def expect(self, stamps: list[int]) -> None:
+        """Wait for outputs with these stamps. Those for unusable samples may come or not."""
+        due = Counter(stamps)
+        self._until(
+            lambda: due <= self._stamps and len(self._biases) >= len(self._data), _ANSWER_TIME
+        )
+        self._stamps.clear()
 
     def messages(self) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any]]]:
         """The stamp and the orientation of each imu/data; the stamp and the vector of each bias."""
@@ -138,8 +147,9 @@ class _Listener:
             [(message.header.stamp, message.vector) for message in biases],
         )
 
-    def _heard(self) -> int:
-        return min(len(self._data), len(self._biases))
+    def _receive(self, raw: bytes) -> None:
+        self._data.append(raw)
+        self._stamps[decode_imu(raw)[0]] += 1
 
     def _until(self, condition: Callable[[], object], seconds: float) -> bool:
         deadline = time.monotonic() + seconds
@@ -152,11 +162,13 @@ class _Listener:
         return True
 
 
-def _by_row(stamps: Stamps, outputs: list[tuple[Any, Any]], fields: str) -> Floats:
-    """Each output in the first free row that has its stamp."""
+def _by_row(
+    stamps: Stamps, usable: NDArray[np.bool_], outputs: list[tuple[Any, Any]], fields: str
+) -> Floats:
+    """Each output in the first free row that has its stamp, a usable one if there is any."""
     rows: defaultdict[int, deque[int]] = defaultdict(deque)
-    for row, stamp in enumerate(stamps.tolist()):
-        rows[stamp].append(row)
+    for row in np.argsort(~usable, kind="stable").tolist():
+        rows[int(stamps[row])].append(row)
     table = np.full((len(stamps), len(fields)), np.nan)
     for header_stamp, value in outputs:
         if free := rows[header_stamp.sec * 1_000_000_000 + header_stamp.nanosec]:
