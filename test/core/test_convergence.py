@@ -41,14 +41,18 @@ def misled_run(seed):
 
 
 def test_every_run_of_the_monte_carlo_converges():
-    failures = []
+    failures, seconds = [], {"default": [], "uav": []}
     for seed in range(RUNS):
         s, bias = misled_run(seed)
-        for preset in ("default", "uav"):
+        for preset, times in seconds.items():
             result = BatchEstimator(Parameters.preset(preset), compiled=True).run(s.samples)
-            error = degrees_apart(result.quaternion[-250:], s.truth[-250:]).max()
+            errors = degrees_apart(result.quaternion[-9000::10], s.truth[-9000::10])
+            times.append(np.flatnonzero(np.append(True, errors > 3))[-1] / 5)
+            error = errors[-25:].max()
             if error > 3 or np.linalg.norm(result.bias[-1] - bias) > 0.005:
                 failures.append((seed, preset, round(error, 1)))
+    for preset, times in seconds.items():
+        print(f"{preset}: within 3° for good after {np.percentile(times, [50, 95, 100])} s")
     assert not failures
 
 
