@@ -62,19 +62,62 @@ def test_a_long_acceleration_tilts_no_more_than_itself_and_recovers(preset, moti
     assert outcome.tilt[s.between(55)].max() < 2
 
 
-@both_presets
-def test_a_banked_turn_is_not_rest(preset):
-    bank, rate = np.radians(30), 0.3
+def banked_turn(speed, rate, start, stop):
+    """Straight flight, with a coordinated turn between two times."""
+
+    def share(t):
+        return (motions.ramp(t, start, 2.0) - motions.ramp(t, stop, 2.0))[:, 0]
+
+    def yaw(t):
+        grid = np.arange(-1, 200, 0.01)
+        return np.interp(t, grid, np.cumsum(share(grid)) * 0.01 * rate)
 
     def attitude(t):
-        return quaternions.from_euler(-bank + 0 * t, 0 * t, rate * t)
+        return quaternions.from_euler(-np.arctan(speed * rate * share(t) / 9.80665), 0 * t, yaw(t))
 
     def acceleration(t):
-        return 9.80665 * np.tan(bank) * np.stack([-np.sin(rate * t), np.cos(rate * t), 0 * t], 1)
+        left = np.stack([-np.sin(yaw(t)), np.cos(yaw(t)), 0 * t], axis=1)
+        return speed * rate * share(t)[:, None] * left
 
-    for mag_rate in (100, 0):
-        s = scene(motions.Motion(attitude, acceleration), 20, sensors=NOISY, mag_rate=mag_rate)
-        assert not s.run(preset).result.at_rest.any()
+    return motions.Motion(attitude, acceleration)
+
+
+@both_presets
+@pytest.mark.parametrize("rate", [0.03, 0.052, 0.3])
+@pytest.mark.parametrize("mag_rate", [50, 0])
+def test_a_long_banked_turn_is_neither_rest_nor_bias(preset, rate, mag_rate):
+    s = scene(banked_turn(25, rate, 10, 70), 90, 50, NOISY, mag_rate=mag_rate, gyro_bias=BIAS)
+    outcome = s.run(preset)
+    assert not outcome.result.at_rest[s.between(14, 70)].any()
+    assert outcome.total[-1] < 3
+
+
+@both_presets
+def test_without_a_magnetometer_waves_do_not_spoil_the_bias(preset):
+    def heave(t):
+        return np.sin(np.outer(t, (0.9, 1.1, 0.8)) + np.arange(3)) * (0.4, 0.5, 0.8)
+
+    boat = motions.Motion(swaying(size=0.15).attitude, heave)
+    result = scene(boat, 150, 50, NOISY, mag_rate=0).run(preset).result
+    assert np.abs(result.bias[2000:, 2]).max() < 0.005
+
+
+@both_presets
+def test_a_ride_in_a_lift_locks_nothing_out(preset):
+    ride = motions.Motion(motions.still().attitude, lambda t: np.outer(t > 3, (0, 0, 1.5)))
+    knocked = turned(swaying(size=0.2), quaternions.from_euler(0.5, 0, 0))
+    s = join(scene(ride, 7, sensors=NOISY), scene(knocked, 20, sensors=NOISY))
+    outcome = s.run(preset)
+    assert outcome.tilt[s.between(17)].max() < 2
+    assert "accel_units" not in outcome.findings
+
+
+@both_presets
+def test_a_slow_turn_is_not_learnt_as_bias_with_a_2_hz_magnetometer(preset):
+    s = scene(motions.turning(np.radians((0, 0, 1))), 60, sensors=NOISY, mag_rate=2)
+    outcome = s.run(preset)
+    assert abs(np.degrees(outcome.result.bias[-1, 2])) < 0.1
+    assert outcome.total[-1] < 1.5
 
 
 @both_presets

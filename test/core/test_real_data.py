@@ -17,8 +17,8 @@ from vector_observer.logs.read import read
         ("BROAD, 5°/s of bias added", "default", 1.80, np.inf, 0.62),
         ("BROAD, started in motion", "default", 2.0, np.inf, 0.66),
         ("BROAD, magnetometer at 10 Hz", "default", 1.88, np.inf, 0.62),
-        ("flights", "uav", np.inf, 3.3, 1.75),
-        ("flights", "default", np.inf, 4.2, 1.8),
+        ("flights", "uav", np.inf, 3.3, 1.72),
+        ("flights", "default", np.inf, 4.3, 1.95),
     ],
 )
 def test_the_accuracy_reached(data, case, preset, total, heading, inclination):

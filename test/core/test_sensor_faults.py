@@ -192,3 +192,21 @@ def test_the_first_yaw_without_a_magnetometer(preset, world, initial_yaw):
     result = s.run(preset, world_frame=world, initial_yaw=initial_yaw).result
     assert to_euler(result.quaternion[0])[2] == pytest.approx(initial_yaw, abs=1e-9)
     assert degrees_apart(result.quaternion[-1], result.quaternion[0]) < 1e-6
+
+
+@pytest.mark.parametrize("magnet", [(30e-6, 0, 0), (0, -30e-6, 0)])
+def test_a_magnet_soon_after_the_start_moves_nothing(preset, magnet):
+    s = scene(duration=25, sensors=NOISY, disturbance=lambda t: np.outer(abs(t - 9) < 5, magnet))
+    assert s.run(preset).total[100:].max() < 2
+
+
+@pytest.mark.parametrize("rate", [0.05, 0.3])
+def test_a_gyro_in_degrees_is_reported_in_a_slow_turn_too(preset, rate):
+    s = scene(motions.turning((0, 0, rate)), 30, sensors=NOISY)
+    s.samples.gyr[:] = np.degrees(s.samples.gyr)
+    assert "gyro_units" in s.run(preset).findings
+
+
+def test_hard_iron_is_reported_in_a_slow_turn_too(preset):
+    s = scene(motions.turning((0, 0, 0.1)), 63, 50, NOISY, hard_iron=(60e-6, 0, 0))
+    assert "mag_not_constant" in s.run(preset).findings

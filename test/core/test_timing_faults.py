@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from vector_observer import Estimator, Parameters
-from vector_observer.evaluation import motions
+from vector_observer.evaluation import motions, quaternions
 
 from .scenes import NOISY, SECOND, degrees_apart, join, scene, swaying
 
@@ -169,3 +169,15 @@ def test_it_carries_on_across_a_change_of_rate(preset):
     outcome = join(scene(duration=3), scene(duration=3, rate=400)).run(preset)
     assert outcome.result.health.imu_rate == pytest.approx(400)
     assert not outcome.findings
+
+
+def test_bursts_without_noise_give_the_whole_turn(preset):
+    """At rest their samples are equal, and look like repeats."""
+    turn = motions.Motion(
+        lambda t: quaternions.from_euler(0, 0, motions.ramp(t, 2, 1)[:, 0] * 1.57)
+    )
+    s = scene(turn, 4, mag_rate=0)
+    s.restamp(np.repeat(s.samples.stamp[::4], 4) - s.samples.stamp[0])
+    outcome = s.run(preset)
+    assert outcome.total[-1] < 0.5
+    assert "no_stamps" not in outcome.findings

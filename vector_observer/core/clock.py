@@ -8,6 +8,7 @@ from vector_observer.core.samples import NO_STAMP
 STAMP_LIMIT = 2**62 - 1  # ns; the difference of two stamps must fit 64 bits
 
 _LONGEST_BURST = 32  # more samples than this on one stamp: the stamps are stuck
+_ZERO_BURST = 8  # the same for the stamp 0
 _LATE_RUN = 3  # this many late samples in a row: the clock has gone back
 _SHORTEST_GAP = 0.15  # s
 _GAP_PERIODS = 5.0
@@ -22,7 +23,7 @@ class Clock(NamedTuple):
     origin: int  # ns, the first stamp since the last start
     period: float  # s, the mean time between samples; 0 until known
     lead: float  # s that samples of a burst have used beyond `stamp`
-    shared: int  # samples on `stamp` after the first
+    shared: int  # samples on `stamp` after the first, repeats included: a burst at rest has them
     late: int  # late samples in a row
     gap: float  # s, the last interval if it was a gap, else 0
 
@@ -65,15 +66,15 @@ def _same_stamp(
     """A repeat, a member of a burst, or a driver that does not stamp."""
     stuck = clock.shared >= _LONGEST_BURST
     has_arrival = arrival != NO_STAMP and clock.arrival != NO_STAMP
-    found = events.NO_STAMPS if stuck or (clock.stamp == 0 and clock.shared >= 2) else 0
+    found = events.NO_STAMPS if stuck or (clock.stamp == 0 and clock.shared >= _ZERO_BURST) else 0
     dt = clock.period
     if (stuck or clock.stamp == 0) and (has_arrival or constant_dt > 0.0):
         waited = (arrival - clock.arrival) * 1e-9 if has_arrival else 0.0
         dt = waited if 0.0 <= waited <= _SLOWEST_PERIOD else dt
+    elif same_values and not (stuck and clock.stamp == 0):
+        return _counted(clock, 1, 0), 0.0, events.REPEATED
     elif stuck:
         return clock, 0.0, events.NO_TIME
-    elif same_values:
-        return _counted(clock, 1 if clock.stamp == 0 else 0, 0), 0.0, events.REPEATED
     elif clock.shared >= 1 and clock.stamp != 0:
         found = events.BURST
     if constant_dt > 0.0:

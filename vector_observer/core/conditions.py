@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from vector_observer.core import events
 from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.extensions.mag_rejection import is_disturbed
 from vector_observer.core.extensions.rest import Rest, has_verdict
 from vector_observer.core.magnetic import Compass
 from vector_observer.core.monitor import (
@@ -23,6 +22,8 @@ from vector_observer.core.window import Field, Motion
 
 MAG_TIMEOUT = 2.5  # s
 _ACCEL_MEMORY = 10.0  # s
+_SLOWEST_TURN = 0.03  # rad/s
+_WIDEST_ARC = 0.8  # rad
 _SETTLING = 0.5  # s before units are judged
 
 
@@ -32,10 +33,11 @@ class Conditions(NamedTuple):
     gyro: GyroCheck
     field: FieldCheck
     mean_accel: float  # m/s², of the length
-    gravity: float  # m/s², at the last rest or else the mean
+    resting: float  # m/s², the length at rest; 0 until there has been one
+    gravity: float  # m/s², the one of those two that is judged
 
 
-NO_CONDITIONS = Conditions(0, 0.0, NO_GYRO_CHECK, NO_FIELD_CHECK, 0.0, 0.0)
+NO_CONDITIONS = Conditions(0, 0.0, NO_GYRO_CHECK, NO_FIELD_CHECK, 0.0, 0.0, 0.0)
 
 
 def watch_conditions(
@@ -58,23 +60,24 @@ def watch_conditions(
     else:
         gyro = check_gyro(s.gyro, motion, motion.alpha_body, True)
     spread = s.field
-    if has_field and motion.spin > 0.01:
-        spread = check_field(spread, field.beta_body, norm(motion.omega) * min(field.interval, 1.0))
+    rate = norm(motion.omega_m)  # with strong iron, a slow turn may have gone into the bias
+    # In a fast turn the window's mean is shorter than the field.
+    if has_field and not rest.verdict.still and _SLOWEST_TURN < rate < _WIDEST_ARC / motion.time:
+        spread = check_field(spread, field.beta_body, rate * min(field.interval, 1.0))
 
     length = norm(motion.alpha_body) * accel_unit
     mean_accel = s.mean_accel + (length - s.mean_accel) * motion.time / min(age, _ACCEL_MEMORY)
-    gravity = s.gravity
-    if has_verdict(rest) and rest.level:
-        gravity = norm(at_last_rest) * accel_unit
-    elif age > _SETTLING and not 3.0 < mean_accel < 60.0:  # too far off for any manoeuvre
-        gravity = mean_accel
-    elif gravity == s.mean_accel:
-        gravity = 0.0
+    # One rest at g settles it: any other steady reading after that is a lift or a turn.
+    resting = s.resting
+    if has_verdict(rest) and rest.verdict.level and (not resting or gravity_condition(resting)):
+        resting = norm(at_last_rest) * accel_unit
+    beyond_manoeuvres = age > _SETTLING and not 3.0 < mean_accel < 60.0
+    gravity = mean_accel if beyond_manoeuvres else resting
 
     active = gyro_condition(gyro, by_field) | (gravity_condition(gravity) if gravity > 0.0 else 0)
     if c.use_mag and silent:
         active |= events.MAG_SILENT
     elif by_field:
         active |= field_condition(spread, 1.0 / compass.unit) if age > _SETTLING else 0
-        active |= events.MAG_DISTURBED if is_disturbed(compass.rejection) else 0
-    return Conditions(active, age, gyro, spread, mean_accel, gravity)
+        active |= events.MAG_DISTURBED if compass.rejection.disturbed else 0
+    return Conditions(active, age, gyro, spread, mean_accel, resting, gravity)

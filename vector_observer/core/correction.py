@@ -124,7 +124,7 @@ def correct_belief(
         inertial, alpha_step = restart_inertial(s.inertial, motion, upset.tilt + missed), ZERO
     else:
         inertial, bias, alpha_step = correct_inertial(
-            s.inertial, motion, attitude, upset.tilt + missed, bias, c
+            s.inertial, motion, attitude, upset.tilt + missed, bias, _has_compass(s, field), c
         )
     inertial, bias, jump = use_rest(inertial, rest, attitude, s.b_hat, bias, c)
 
@@ -133,7 +133,7 @@ def correct_belief(
     )
     compass, beta_step = s.compass, ZERO
     if has_field and not lost and jump < _GROSS_VARIANCE:  # else the frame is far from level
-        if rest.still and c.rest_detection and c.adaptive_heading:
+        if rest.verdict.still and c.rest_detection and c.adaptive_heading:
             heading = hasten_at_rest(heading, field, c)
         heading, compass, bias, beta_step = correct_magnetic(
             heading, compass, field, watch.field.swing, motion, inertial.tilt, attitude, bias, c
@@ -161,6 +161,10 @@ def correct_belief(
     )
 
 
+def _has_compass(s: Belief, field: Field) -> bool:
+    return s.compass.unit > 0.0 and field.interval < MAG_TIMEOUT
+
+
 def _look_for_upset(
     s: Belief, motion: Motion, field: Field, has_field: bool, missed: float, c: Coefficients
 ) -> tuple[Watch, Upset]:
@@ -171,10 +175,8 @@ def _look_for_upset(
         variance = s.heading.variance + 4.0 * s.inertial.tilt.variance + missed
         fits = has_learnt_strength(rejection, field.beta_m)
         of_field = watch_field(of_field, s.heading.beta_hat, field, variance, fits)
-    witnessed = s.compass.unit > 0.0 and field.interval < MAG_TIMEOUT
-    resting = s.inertial.at_last_rest
-    gravity = norm(resting) if square(resting) > 0.0 else 1.0
-    of_tilt = watch_tilt(s.watch.tilt, motion, gravity, of_field.residual if witnessed else 1.0)
+    residual = of_field.residual if _has_compass(s, field) else -1.0
+    of_tilt = watch_tilt(s.watch.tilt, motion, norm(s.inertial.at_last_rest), residual, c)
     watch = Watch(of_tilt, of_field, s.watch.calm + motion.time, s.watch.doubt)
     return find_upset(watch, rejection.learnt.age, c)
 

@@ -129,4 +129,4 @@ class Estimator:
 
     @property
     def at_rest(self) -> bool:
-        return self._belief.rest.still
+        return self._belief.rest.verdict.still

@@ -12,12 +12,13 @@ from vector_observer.core.rotation import (
     rotate,
 )
 from vector_observer.core.tilt import correct_level, gyro_variance, pulled_share
-from vector_observer.core.vector import ZERO, Matrix, Vector, add_scaled, dot, scale
+from vector_observer.core.vector import ZERO, Matrix, Vector, add_scaled, dot, scale, square
 from vector_observer.core.window import Field, Motion
 
 UNKNOWN_VARIANCE = 3.3  # rad², of an angle that could be anything
 
 _SCALE_ERROR = 0.6  # of gyro_scale_error, which for tilt covers the accelerations of turning too
+_LONGEST_REWIND = 5.0  # s of drift that may be undone with no compass to check the result
 _REWIND_ERROR = 0.05  # of the square of a drift undone: the account of it is only linear
 
 
@@ -58,7 +59,10 @@ def realign(
     tilted = 4.0 * (turn[1] * turn[1] + turn[2] * turn[2])  # the square of its angle
     added = _REWIND_ERROR * rewound * rewound + tilted
     if heading.beta_hat == ZERO:
-        return with_beta(heading, ZERO, added), multiply(conjugate(rewind), turn)
+        recent = square(heading.drift) < _LONGEST_REWIND * _LONGEST_REWIND
+        return with_beta(heading, ZERO, added), multiply(
+            conjugate(rewind), turn
+        ) if recent else turn
     beta_hat = rotate(rewind, heading.beta_hat)
     return with_beta(heading, beta_hat if follows_alpha else rotate(turn, beta_hat), added), turn
 

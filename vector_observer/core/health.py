@@ -93,7 +93,7 @@ class Tally:
             skipped={code: self._counts[e] for e, code in SKIP_CAUSES.items() if e in self._counts},
             restarts=self._counts.get(events.RESTART, 0),
             gaps=self._counts.get(events.GAP, 0),
-            at_rest=belief.rest.still,
+            at_rest=belief.rest.verdict.still,
             mag_disturbed=bool(lasting & events.MAG_DISTURBED),
             converged=settled and belief.conditions.age > _SETTLING,
             field_strength=sum(x * x for x in t.mag.field) ** 0.5,

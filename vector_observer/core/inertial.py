@@ -57,13 +57,19 @@ def restart_inertial(s: Inertial, motion: Motion, upset: float) -> Inertial:
 
 
 def correct_inertial(
-    s: Inertial, motion: Motion, attitude: Quaternion, upset: float, bias: Fit, c: Coefficients
+    s: Inertial,
+    motion: Motion,
+    attitude: Quaternion,
+    upset: float,
+    bias: Fit,
+    has_compass: bool,
+    c: Coefficients,
 ) -> tuple[Inertial, Fit, Vector]:
     """The new state, the bias fit, and the paper's own change of b̂ where that is in use."""
     turned = gyro_variance(motion, c.gyro_noise, c.gyro_scale_error)
     tilt = predict_tilt(s.tilt, motion, turned + upset)
     if c.second_order:
-        tilt, velocity, bias = filter_tilt(tilt, s.velocity, motion, bias, c)
+        tilt, velocity, bias = filter_tilt(tilt, s.velocity, motion, bias, has_compass, c)
         return Inertial(tilt, velocity, s.at_last_rest), bias, ZERO
     tilt, bias_step = pull_tilt(tilt, motion, attitude, c)
     return Inertial(tilt, s.velocity, s.at_last_rest), bias, bias_step
@@ -73,9 +79,9 @@ def use_rest(
     s: Inertial, rest: Rest, attitude: Quaternion, b_hat: Vector, bias: Fit, c: Coefficients
 ) -> tuple[Inertial, Fit, float]:
     """Act on a verdict of rest. Also gives the square of the angle by which α̂ jumped."""
-    if not (has_verdict(rest) and rest.level):
+    if not (has_verdict(rest) and rest.verdict.level):
         return s, bias, 0.0
-    if (rest.still or rest.undecided) and c.rest_detection:
+    if rest.verdict.measured and c.rest_detection:
         bias = learn_bias(rest, b_hat, bias)
     alpha = resting_alpha(rest)
     if is_pushed(alpha, s.at_last_rest, rotate(conjugate(attitude), s.tilt.alpha_hat)):

@@ -55,7 +55,7 @@ def run_rows(
         quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3] = attitude(t, output)
         bias[i, 0], bias[i, 1], bias[i, 2] = belief.b_hat
         tilt_stddev[i], heading_stddev[i] = output.tilt_stddev, output.heading_stddev
-        status = AT_REST if belief.rest.still else 0
+        status = AT_REST if belief.rest.verdict.still else 0
         status |= DISTURBED if belief.conditions.active & events.MAG_DISTURBED else 0
         flags[i] = found | of_mag | status
         if found & WITH_FIGURES:

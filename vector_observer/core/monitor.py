@@ -17,7 +17,7 @@ from vector_observer.core.vector import (
 )
 from vector_observer.core.window import Motion
 
-_STRIDE = 0.3  # s over which a vector's change is compared with the gyro
+_STRIDE, _LONGEST_STRIDE = 0.3, 8.0  # s over which a vector's change is compared with the gyro
 _VISIBLE = 0.05  # rad; a smaller change of a vector may be noise
 _MEMORY = 0.98  # per comparison
 _WEAKEST_FIELD, _STRONGEST_FIELD = 5e-6, 5e-4  # T; the Earth's is 2.2e-5 to 6.7e-5
@@ -53,10 +53,11 @@ NO_FIELD_CHECK = FieldCheck(0.0, 0.0, 0.0)
 def check_gyro(g: GyroCheck, motion: Motion, vector: Vector, usable: bool) -> GyroCheck:
     """`vector` is constant in the world and given in body axes, if `usable`."""
     turned, time = add_scaled(g.turned, motion.omega_m, motion.time), g.time + motion.time
-    if time < _STRIDE or not usable:
-        return GyroCheck(g.start, turned, time, g.samples, g.predicted, g.seen, g.joint)
     seen = subtract(vector, g.start)
-    if not _VISIBLE * _VISIBLE < square(seen) < 0.9 * square(g.start):
+    visible = square(seen) > _VISIBLE * _VISIBLE
+    if not usable or time < (_STRIDE if visible else _LONGEST_STRIDE):
+        return GyroCheck(g.start, turned, time, g.samples, g.predicted, g.seen, g.joint)
+    if not (visible and square(seen) < 0.9 * square(g.start)):
         return GyroCheck(vector, ZERO, 0.0, g.samples, g.predicted, g.seen, g.joint)
     predicted = cross(blend(g.start, vector, 0.5), turned)
     return GyroCheck(
@@ -78,7 +79,7 @@ def gyro_factor(g: GyroCheck) -> float:
 def gyro_condition(g: GyroCheck, by_field: bool) -> int:
     """An accelerometer moves more than the body turns, so only a field shows a gyro too low."""
     related = g.samples > 5.0 and g.joint * abs(g.joint) > 0.4 * g.predicted * g.seen
-    apart = g.predicted > 64.0 * g.seen or (by_field and g.seen > 64.0 * g.predicted)
+    apart = g.predicted > 144.0 * g.seen or (by_field and g.seen > 64.0 * g.predicted)
     return events.GYRO_UNITS if related and apart else 0
 
 

@@ -86,3 +86,9 @@ def add_diagonal(m: Matrix, value: float) -> Matrix:
 
 def trace(m: Matrix) -> float:
     return m[0][0] + m[1][1] + m[2][2]
+
+
+def add_outer(m: Matrix, a: Vector, factor: float) -> Matrix:
+    """m + factor·a·aᵀ."""
+    x, y, z = scale(a, factor)
+    return (add_scaled(m[0], a, x), add_scaled(m[1], a, y), add_scaled(m[2], a, z))

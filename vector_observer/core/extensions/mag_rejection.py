@@ -1,7 +1,7 @@
 """A weight for the magnetometer that falls smoothly as the field leaves the one learnt.
 
-No refusal lasts. A new field is adopted once it has held for longer than the old one had, within
-a limit; one that never holds is adopted in the end too.
+No refusal lasts. A new field is adopted once it has held for longer than a magnet takes to pass,
+and one that never holds is adopted in the end too.
 """
 
 import math
@@ -12,12 +12,15 @@ from vector_observer.core.heading import horizontal_square
 from vector_observer.core.vector import Vector, square
 from vector_observer.core.window import Field
 
+ESTABLISHED = 1.5  # s; a field that has held for less gives way at once
+
 _RISE, _FALL = 0.1, 2.0  # s, for the departure
 _LEARNING = 10.0  # s
 _YOUTH = 0.5  # a young field learns faster than a running mean: its first tilts were poor
 _TILT_ALLOWANCE = 8.0  # variances
 _TIMING = 0.02  # s by which a sample's time may be off, which moves it in a turn
-_SAME_STRENGTH = 0.08
+_SAME_STRENGTH = 0.08  # of the field
+_GROSS = 0.3  # of the field
 _ADOPTION = 30.0  # s, at rest; turning halves it
 _LONGEST_REFUSAL = 120.0  # s
 
@@ -36,15 +39,12 @@ class Rejection(NamedTuple):
     departure: float  # squared distance from the learnt field, smoothed
     refused: float  # s
     weight: float  # 0 to 1
+    disturbed: bool  # refused, by more than an error of the attitude would explain
 
 
 def start_rejection(beta: Vector, age: float) -> Rejection:
     field = Reference(math.sqrt(beta[0] * beta[0] + beta[1] * beta[1]), beta[2], age)
-    return Rejection(field, Reference(field.horizontal, field.vertical, 0.0), 0.0, 0.0, 1.0)
-
-
-def is_disturbed(rejection: Rejection) -> bool:
-    return rejection.weight < 0.1
+    return Rejection(field, Reference(field.horizontal, field.vertical, 0.0), 0.0, 0.0, 1.0, False)
 
 
 def has_learnt_strength(rejection: Rejection, beta: Vector) -> bool:
@@ -71,12 +71,15 @@ def weigh_field(
     tolerance += _TIMING * _TIMING * spin
     root = tolerance / (tolerance + departure + swing)
     weight = root * root
+    gross = departure + swing > _GROSS * _GROSS or not has_learnt_strength(r, field.beta_m)
+    disturbed = weight < 0.1 and (r.disturbed or gross)
 
     age = r.learnt.age + time
     share = min(weight * time / min(_YOUTH * age, _LEARNING), 1.0)
     learnt = _approach(r.learnt, horizontal, vertical, share, age)
     if departure < 0.5 * tolerance:
-        return Rejection(learnt, Reference(horizontal, vertical, 0.0), departure, 0.0, weight)
+        candidate = Reference(horizontal, vertical, 0.0)
+        return Rejection(learnt, candidate, departure, 0.0, weight, disturbed)
 
     held = r.candidate.age + time * (1.0 + spin / (spin + 0.1))
     if _distance(r.candidate, horizontal, vertical) > tolerance:
@@ -84,9 +87,10 @@ def weigh_field(
     else:
         candidate = _approach(r.candidate, horizontal, vertical, time / held, held)
     refused = r.refused + time
-    if candidate.age > min(2.0 * (age - refused) + 1.0, _ADOPTION) or refused > _LONGEST_REFUSAL:
+    patience = _ADOPTION if age - refused > ESTABLISHED else 1.0 + age - refused
+    if candidate.age > patience or refused > _LONGEST_REFUSAL:
         return start_rejection((candidate.horizontal, 0.0, candidate.vertical), candidate.age)
-    return Rejection(learnt, candidate, departure, refused, weight)
+    return Rejection(learnt, candidate, departure, refused, weight, disturbed)
 
 
 def move_reference(r: Rejection, beta_hat: Vector, shift: Vector) -> Rejection:
@@ -94,7 +98,7 @@ def move_reference(r: Rejection, beta_hat: Vector, shift: Vector) -> Rejection:
     along = beta_hat[0] * shift[0] + beta_hat[1] * shift[1]
     horizontal = abs(r.learnt.horizontal - along / math.sqrt(horizontal_square(beta_hat)))
     learnt = Reference(horizontal, r.learnt.vertical - shift[2], r.learnt.age)
-    return Rejection(learnt, r.candidate, r.departure, r.refused, r.weight)
+    return Rejection(learnt, r.candidate, r.departure, r.refused, r.weight, r.disturbed)
 
 
 def _distance(field: Reference, horizontal: float, vertical: float) -> float:

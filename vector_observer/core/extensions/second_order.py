@@ -9,9 +9,19 @@ it rises at the start and in fast turns, and falls under sustained acceleration.
 from typing import NamedTuple
 
 from vector_observer.core.coefficients import GRAVITY, Coefficients
-from vector_observer.core.least_squares import Fit, observe
+from vector_observer.core.least_squares import Fit, observe, variance_along
 from vector_observer.core.tilt import Tilt
-from vector_observer.core.vector import ZERO, Vector, add_scaled, blend, scale, subtract
+from vector_observer.core.vector import (
+    ZERO,
+    Vector,
+    add_scaled,
+    blend,
+    dot,
+    norm,
+    scale,
+    square,
+    subtract,
+)
 from vector_observer.core.window import Motion
 
 ACCEL_AGE = 0.002  # s; a sample is a mean over the time just before its stamp
@@ -21,6 +31,8 @@ _SMOOTHING = 1.0  # s; briefer accelerations are vibration
 _RISE, _FALL = 0.4, 12.0  # s, for the activity
 _CORRELATION = 2.0  # the velocity is far from white, so it tells this much less about the bias
 _MANOEUVRE = 2.0  # s; a large velocity is more likely a manoeuvre than a bias
+_UP_TIME = 10.0  # s
+_LARGE_BIAS = 0.04  # rad/s; so wide a doubt is worth settling by any means
 _PEAK = 3.0  # s, for which it counts so
 
 
@@ -33,14 +45,15 @@ class Velocity(NamedTuple):
     acceleration: Vector  # g, smoothed
     activity: float  # g², the recent square of its horizontal part
     speed: float  # (g·s)², the recent peak of the square of `value`'s horizontal part
+    up: Vector  # body axes, the recent mean
 
 
-START_VELOCITY = Velocity(ZERO, 0.1**2, 0.0, ZERO, ZERO, ZERO, 1e-3, 0.0)
-RESTING_VELOCITY = Velocity(ZERO, 0.0, 0.0, ZERO, ZERO, ZERO, 0.0, 0.0)
+START_VELOCITY = Velocity(ZERO, 0.1**2, 0.0, ZERO, ZERO, ZERO, 1e-3, 0.0, ZERO)
+RESTING_VELOCITY = Velocity(ZERO, 0.0, 0.0, ZERO, ZERO, ZERO, 0.0, 0.0, ZERO)
 
 
 def filter_tilt(
-    tilt: Tilt, v: Velocity, motion: Motion, bias: Fit, c: Coefficients
+    tilt: Tilt, v: Velocity, motion: Motion, bias: Fit, has_compass: bool, c: Coefficients
 ) -> tuple[Tilt, Velocity, Fit]:
     time = motion.time
     residual = subtract(motion.alpha_m, tilt.alpha_hat)
@@ -58,8 +71,15 @@ def filter_tilt(
     spread = variance + _velocity_noise(activity, c) / time
     speed = max(value[0] * value[0] + value[1] * value[1], v.speed * _PEAK / (_PEAK + time))
     doubt = _CORRELATION * spread + _MANOEUVRE * speed / time
-    bias = observe(bias, drift_x, value[0], doubt)
-    bias = observe(bias, drift_y, value[1], doubt)
+    up = blend(v.up, motion.rotation[2], time / (time + _UP_TIME) if square(v.up) else 1.0)
+    # Without a compass to check it, the bias about the vertical would take up every model error.
+    hidden = ZERO
+    if not has_compass and variance_along(bias.covariance, up) < _LARGE_BIAS * _LARGE_BIAS:
+        hidden = scale(up, 1.0 / max(norm(up), 0.8))  # shorter for a body that tumbles
+    bias = observe(bias, _without(drift_x, hidden), value[0], doubt)
+    bias = observe(bias, _without(drift_y, hidden), value[1], doubt)
+    bias = Fit(_without(bias.step, hidden), bias.covariance)
+
     gain, kept = covariance / spread, 1.0 - variance / spread
     pulled = Tilt(
         add_scaled(tilt.alpha_hat, value, gain),
@@ -76,8 +96,13 @@ def filter_tilt(
         acceleration,
         activity,
         speed,
+        up,
     )
     return pulled, damped, bias
+
+
+def _without(vector: Vector, direction: Vector) -> Vector:
+    return add_scaled(vector, direction, -dot(vector, direction))
 
 
 def _velocity_noise(activity: float, c: Coefficients) -> float:
@@ -88,6 +113,7 @@ def _velocity_noise(activity: float, c: Coefficients) -> float:
 
 
 def with_value(v: Velocity, value: Vector) -> Velocity:
+    _, variance, covariance, drift_x, drift_y, acceleration, activity, speed, up = v
     return Velocity(
-        value, v.variance, v.covariance, v.drift_x, v.drift_y, v.acceleration, v.activity, v.speed
+        value, variance, covariance, drift_x, drift_y, acceleration, activity, speed, up
     )
