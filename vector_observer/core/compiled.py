@@ -2,7 +2,9 @@
 
 import functools
 import hashlib
+import importlib
 import inspect
+import pkgutil
 import warnings
 from collections.abc import Callable
 from types import FunctionType
@@ -12,6 +14,7 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from vector_observer import core
 from vector_observer.core.loop import run_rows
 
 # Division by zero is guarded in the source, which also runs as plain Python; checks cost time.
@@ -42,15 +45,19 @@ def _called_by(function: FunctionType, found: dict[FunctionType, None]) -> dict[
     return found
 
 
+def _source_digest() -> str:
+    """Of all of `core`: constants are compiled in, wherever they are defined."""
+    modules = pkgutil.walk_packages(core.__path__, f"{core.__name__}.")
+    sources = (inspect.getsource(importlib.import_module(module.name)) for module in modules)
+    return hashlib.sha256("".join(sources).encode()).hexdigest()
+
+
 @functools.cache
 def compiled_rows() -> Callable[..., Any]:
     """`loop.run_rows` as machine code, from Numba's cache where there is one."""
-    functions = _called_by(run_rows, {})  # type: ignore[arg-type]
-    for function in functions:
+    for function in _called_by(run_rows, {}):  # type: ignore[arg-type]
         register_jitable(**_OPTIONS)(function)
-    modules = sorted({inspect.getmodule(function) for function in functions}, key=str)
-    source = "".join(inspect.getsource(module) for module in modules if module)
-    version = hashlib.sha256(source.encode()).hexdigest()
+    version = _source_digest()
 
     def rows(t: Any, belief: Any, output: Any, c: Any, rows: Any, out: Any, row: int) -> Any:
         # Numba's cache watches this file alone, but its key includes the closure's values.
