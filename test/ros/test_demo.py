@@ -85,3 +85,10 @@ def _have_loaded(pid, library):
     """How many of a process and its children have loaded a library."""
     children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
     return sum(library in Path(f"/proc/{each}/maps").read_text() for each in [pid, *children])
+
+
+def test_a_recordings_own_mounting_of_the_magnetometer_is_used():
+    recording = replace(flight(2.0, 100.0).recording, mag_mounting=(0.0, 0.0, 1.5))
+    live = demo.run_live(recording, Parameters())
+    offline = batch.run(recording.samples, Parameters(mag_mounting=(0.0, 0.0, 1.5)))
+    assert degrees_between(live.quaternion, offline.quaternion).max() < 0.1

@@ -1,12 +1,14 @@
 import signal
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
-from test.ros.commands import VECTOR_OBSERVER, finish, run, running
+from test.ros.commands import PATIENCE, VECTOR_OBSERVER, finish, run, running
 from test.ros.harness import Probe, stamp_of, xyz
 from vector_observer.core.samples import NO_STAMP
 from vector_observer.evaluation.simulation import flight
@@ -116,3 +118,17 @@ def test_bad_ros_arguments_are_refused(file, arguments):
     code, output = run(*VECTOR_OBSERVER, "play", file, "--ros-args", *arguments)
     assert code == 1
     assert "ROS refused the arguments" in output
+
+
+def test_a_recordings_own_mounting_goes_on_tf_static():
+    tf2_messages = pytest.importorskip("tf2_msgs.msg")
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    with own_node("listener") as node:
+        assert Player(node).announce_mounting(replace(RECORDING, mag_mounting=(0.0, 0.0, 1.0)))
+        static = node.create_subscription(tf2_messages.TFMessage, "/tf_static", print, latched)
+        deadline = time.monotonic() + PATIENCE
+        while not (messages := _take(static)[0]) and time.monotonic() < deadline:
+            time.sleep(0.02)
+    (link,) = messages[0].transforms
+    assert (link.header.frame_id, link.child_frame_id) == ("imu_link", "compass")
+    assert link.transform.rotation.z == pytest.approx(np.sin(0.5))

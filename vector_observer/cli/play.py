@@ -44,6 +44,9 @@ def run(args: argparse.Namespace) -> int:
     try:
         with own_node("vector_observer_player", args.ros_args) as node:
             player = Player(node, args.clock)
+            if not player.announce_mounting(first):
+                angles = list(first.mag_mounting or ())
+                _say(f"this ROS has no TF: give the node mag_mounting:={angles}")
             _say(f"waiting for a subscriber to {player.imu.topic_name}")
             player.wait_for_subscriber()
             _say(f"playing {first.source}")

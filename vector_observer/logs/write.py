@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vector_observer.core.samples import NO_STAMP, Samples
+from vector_observer.core.samples import NO_STAMP
 from vector_observer.errors import InputError
 from vector_observer.logs import cdr
 from vector_observer.logs.bags.writer import bag_writer, is_bag_name
@@ -61,8 +61,7 @@ def _write_bag(recording: Recording, path: Path) -> None:
     types = {_IMU: "sensor_msgs/msg/Imu"}
     if (recording.samples.mag_stamp != NO_STAMP).any():
         types[_MAG] = "sensor_msgs/msg/MagneticField"
-    frame = recording.imu_frame or cdr.DEFAULT_FRAME
-    streams = [sensor_messages(recording.samples, frame, recording.mag_frame or frame)]
+    streams = [sensor_messages(recording)]
     if recording.reference:
         types[_TRUTH] = "geometry_msgs/msg/PoseStamped"
         streams.append(_pose_messages(recording.reference))
@@ -71,8 +70,10 @@ def _write_bag(recording: Recording, path: Path) -> None:
             write(*message)
 
 
-def sensor_messages(samples: Samples, imu_frame: str, mag_frame: str) -> Iterator[_Message]:
+def sensor_messages(recording: Recording) -> Iterator[_Message]:
     """What a driver would have published, in order: topic, stamp and encoded message."""
+    samples, imu_frame = recording.samples, recording.imu_frame or cdr.DEFAULT_FRAME
+    mag_frame = recording.mag_frame or imu_frame
     for start in range(0, len(samples), _BLOCK_ROWS):
         block = samples[start : start + _BLOCK_ROWS]
         columns = block.stamp, block.gyr, block.acc, block.mag, block.mag_stamp

@@ -59,6 +59,7 @@ class LiveRun:
 
 def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
     """Play as fast as the node answers, for at most PLAYING_TIME."""
+    parameters = recording.mounted(parameters)
     usable = ~batch.run(recording.samples[:_MOST_SAMPLES], parameters, compiled=False).skipped
     with (
         loopback(),

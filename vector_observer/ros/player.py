@@ -11,10 +11,13 @@ import rclpy
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
+from vector_observer.core.rotation import from_euler
 from vector_observer.errors import InputError
+from vector_observer.logs import cdr
 from vector_observer.logs.recording import Recording
 from vector_observer.logs.write import sensor_messages
 
@@ -52,6 +55,22 @@ class Player:
         self.mag = node.create_publisher(MagneticField, "imu/mag", _DEPTH)
         self._clock = node.create_publisher(Clock, "/clock", 1) if clock else None
         self._clock_due = 0.0
+        self._node = node
+
+    def announce_mounting(self, recording: Recording) -> bool:
+        """Put the magnetometer's mounting on /tf_static, as the robot did. False if ROS cannot."""
+        if recording.mag_mounting is None:
+            return True
+        try:
+            from tf2_msgs.msg import TFMessage
+        except ImportError:
+            return False
+        w, x, y, z = from_euler(*recording.mag_mounting)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._node.create_publisher(TFMessage, "/tf_static", latched).publish(
+            cdr.encode_tf(0, recording.imu_frame, recording.mag_frame, (x, y, z, w))
+        )
+        return True
 
     def wait_for_subscriber(self) -> None:
         """Return once the first sample will be heard."""
@@ -89,8 +108,7 @@ class Player:
     def _rows(self, recording: Recording) -> Iterator[tuple[int, _Row]]:
         """Each IMU message with its stamp, after the magnetometer's message that came before it."""
         row: _Row = []
-        frames = recording.imu_frame, recording.mag_frame
-        for topic, stamp, message in sensor_messages(recording.samples, *frames):
+        for topic, stamp, message in sensor_messages(recording):
             if topic.endswith("mag"):
                 row = [(self.mag, message)]
             else:
