@@ -21,7 +21,7 @@ def test_writes_parameters_and_a_plot(tmp_path, capsys):
     assert all(word in out for word in ("planar", "of the sphere", "residual", "gyro bias"))
     values = parameter_file.load("turn_calibration.yaml")
     assert values["mag_bias_x"] == pytest.approx(60e-6, abs=0.2e-6)
-    assert (tmp_path / "turn_calibration.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "turn_calibration.yaml.png").read_bytes().startswith(b"\x89PNG")
     assert main(["replay", "turn.csv", "--params", "turn_calibration.yaml", "-o", "out.csv"]) == 0
 
 

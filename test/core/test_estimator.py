@@ -1,6 +1,9 @@
 """The public interfaces, and that they all run the same estimator."""
 
+import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -187,3 +190,10 @@ def test_the_papers_tilt_needs_no_magnetometer():
     assert (
         degrees_apart(quaternions.multiply(first, outcome.result.quaternion), s.truth).max() < 0.01
     )
+
+
+def test_it_does_without_a_cache_where_none_can_be_written():
+    pytest.importorskip("numba", minversion="0.62")
+    script = "from vector_observer.core.compiled import *; print(compiled_rows().stats.cache_path)"
+    nowhere = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
+    assert subprocess.check_output([sys.executable, "-c", script], env=nowhere).strip() == b"None"

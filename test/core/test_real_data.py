@@ -85,4 +85,5 @@ def test_the_findings_of_the_logs(data, name, expected):
 
 
 def test_the_gyro_in_degrees_is_found(data):
-    assert "gyro_units" in codes(data / "logs" / "auv_zero_stamps")
+    result = run(read(data / "logs" / "auv_zero_stamps").samples, compiled=False)
+    assert result.health.findings[0].code == "gyro_units"

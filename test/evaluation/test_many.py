@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 from vector_observer.core.parameters import Parameters
@@ -27,3 +28,9 @@ def test_neither_a_crash_nor_a_bug_costs_the_other_files_their_results():
     assert [failure.name for failure in failures] == ["dies", "raises"]
     assert "died" in failures[0].message
     assert "KeyError" in failures[1].message
+
+
+def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assess_files([Path("a"), Path("b")], Unlucky(ReadOptions(), Parameters(), Alignment()))
+    assert "0/2" in capsys.readouterr().err

@@ -62,7 +62,7 @@ def test_a_folder_is_searched_for_recordings(tmp_path):
     (tmp_path / "day/up").symlink_to(tmp_path)
     found = [str(path.relative_to(tmp_path)) for path in find_recordings([tmp_path])]
     assert found == ["a.mcap", "b.mcap", "broken.ulg", "day/lost", "day/run", "imu.txt"]
-    with pytest.raises(InputError, match=r"several recordings \(a.mcap, b.mcap\)"):
+    with pytest.raises(InputError, match=r"several recordings, such as a.mcap, b.mcap"):
         read(tmp_path)
     (tmp_path / "empty").mkdir()
     with pytest.raises(InputError, match="empty: no bag"):

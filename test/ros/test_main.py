@@ -47,3 +47,11 @@ def test_the_node_imports_nothing_that_a_robot_lacks():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "vector_observer.core.estimator" in loaded
     assert not {"numba", "rosbags", "matplotlib", "scipy", "h5py"} & set(loaded)
+
+
+@pytest.mark.parametrize(("arguments", "code"), [(["--help"], 0), (["--params-file", "a.yaml"], 2)])
+def test_options_outside_ros_args_are_not_ignored(arguments, code):
+    command = [sys.executable, "-m", "vector_observer.ros", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert done.returncode == code
+    assert "after --ros-args" in done.stdout

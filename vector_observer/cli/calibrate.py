@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="OUT.yaml",
         type=Path,
-        help="the node's parameter file, with the plot beside it as OUT.png "
+        help="the node's parameter file, with the plot beside it as OUT.yaml.png "
         "(default: INPUT_calibration.yaml in this folder)",
     )
     options.add_parameter_options(parser)
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     output = args.output or Path(f"{args.input.resolve().stem}_calibration.yaml")
     inputs = [args.input, args.mag_file, *args.params]
     check_output(output, inputs)
-    picture = output.with_suffix(".png")
+    picture = output.with_name(f"{output.name}.png")  # a name that no file of the user's has
     if output.suffix.lower() == ".png":
         raise InputError(f"-o names the YAML file, not the plot: try {output.stem}.yaml")
     check_output(picture, inputs)

@@ -37,10 +37,11 @@ _EXTRA_OF_MODULE = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     argv = sys.argv[1:] if argv is None else list(argv)
-    warnings.formatwarning = lambda message, *_, **__: f"vector-observer: {message}\n"
     try:
         args = _parser(argv[0] if argv else "").parse_args(argv)
-        code: int = args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            code: int = args.run(args)
         sys.stdout.flush()
         return code
     except (InputError, MissingExtraError) as error:
@@ -80,6 +81,10 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"vector-observer: {printable(str(message))}", file=sys.stderr)
 
 
 def _fail(message: str) -> int:

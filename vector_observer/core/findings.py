@@ -45,6 +45,9 @@ CODES = SKIP_CAUSES | {
     events.GYRO_UNITS: "gyro_units",
 }
 
+ROOT_CAUSES = events.GYRO_UNITS | events.ACCEL_UNITS | events.NO_GRAVITY
+"""These bring other findings with them, so they are listed first."""
+
 _FIXED = {
     events.BAD_STAMP: "IMU samples whose stamp is not a usable time were skipped: check the driver",
     events.BAD_VALUE: "IMU samples with NaN, infinite or absurd values were skipped: "
@@ -82,11 +85,9 @@ _FIXED = {
     events.MAG_CLOCK: "magnetometer samples are stamped over 0.5 s from the IMU's, so they were "
     "used on arrival: stamp both from one clock",
     events.RECOVERY: "the accelerometer or magnetometer disagreed with the estimate for seconds, "
-    "so the gains were raised: calibrate the magnetometer; for real accelerations, use the uav "
-    "preset or raise max_speed_change",
+    "so the gains were raised: mend any other finding first; if it was a real acceleration, use "
+    "the uav preset or raise max_speed_change",
     events.DIVERGED: "the estimate diverged and started afresh: check gyro_scale and the gains",
-    events.MAG_SILENT: "no magnetometer samples, so heading follows the gyro alone: "
-    "check imu/mag, or set use_mag to false",
     events.MAG_DISTURBED: "the magnetic field departed from its usual strength or direction: move "
     "the sensor from iron and currents; mag_tolerance says how much counts",
     events.MAG_NOT_CONSTANT: "the field's strength is not constant as the body turns, a sign of "
@@ -94,6 +95,11 @@ _FIXED = {
     events.NO_GRAVITY: "the accelerometer reads almost nothing, so there is no tilt: stop the "
     "driver from removing gravity, and use remove_gravity_vector instead",
 }
+
+
+def _mag_silent(belief: Belief) -> str:
+    what = "the magnetometer fell silent" if belief.compass.unit else "no magnetometer samples"
+    return f"{what}, so heading follows the gyro alone: check imu/mag, or set use_mag to false"
 
 
 def _mag_units(belief: Belief) -> str:
@@ -126,6 +132,7 @@ def _gyro_units(belief: Belief) -> str:
 
 
 _MEASURED: dict[int, Callable[[Belief], str]] = {
+    events.MAG_SILENT: _mag_silent,
     events.MAG_UNITS: _mag_units,
     events.ACCEL_UNITS: _accel_units,
     events.GYRO_UNITS: _gyro_units,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from vector_observer.core import events
 from vector_observer.core.correction import Belief
-from vector_observer.core.findings import CODES, SKIP_CAUSES, describe, describe_frames
+from vector_observer.core.findings import CODES, ROOT_CAUSES, SKIP_CAUSES, describe, describe_frames
 from vector_observer.core.parameters import Parameters
 from vector_observer.core.step import Output, Tracker
 
@@ -75,7 +75,9 @@ class Tally:
                 if event >= events.MAG_SILENT
                 else self._latest[event] > recent,
             )
-            for event, count in sorted(self._counts.items())
+            for event, count in sorted(
+                self._counts.items(), key=lambda item: (not item[0] & ROOT_CAUSES, item[0])
+            )
         ]
         imu_frame, mag_frame = (frame.lstrip("/") for frame in self.frames)
         unmounted = p.use_mag and not any(p.mag_mounting)

@@ -151,7 +151,11 @@ def check(setting: Setting, value: Any) -> Value:
 def unknown_name_message(name: str, known: Iterable[str]) -> str:
     """Say that a parameter does not exist, and which one is nearest."""
     nearest = difflib.get_close_matches(name.lower(), list(known), n=1, cutoff=0.5)
-    advice = f"did you mean '{nearest[0]}'?" if nearest else "docs/node.md lists them all"
+    advice = (
+        f"did you mean '{nearest[0]}'?"
+        if nearest
+        else "the package's config/ files show the usual ones"
+    )
     return f"there is no parameter '{name}': {advice}"
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vector_observer.core.parameters import Parameters
-from vector_observer.errors import InputError, MissingExtraError, require
+from vector_observer.errors import InputError, MissingExtraError
 from vector_observer.evaluation.alignment import Alignment
 from vector_observer.evaluation.assessment import Assessment, Failure, assess
 from vector_observer.logs.options import ReadOptions
@@ -53,6 +53,9 @@ class Job:
             return Failure(str(path), f"unexpected {type(error).__name__}: {error}")
 
 
+_Done = tuple[Path, Assessment | Failure]
+
+
 def assess_files(
     paths: Sequence[Path], job: Job, processes: int | None = None
 ) -> tuple[list[Assessment], list[Failure]]:
@@ -60,9 +63,8 @@ def assess_files(
     if len(paths) == 1:
         done = {paths[0]: job.attempt(paths[0])}
     else:
-        progress = require("tqdm", "tools").tqdm
         finished = _in_processes(paths, job, min(processes or _usable_cores(), len(paths)))
-        done = dict(progress(finished, total=len(paths), unit="file", leave=False, disable=None))
+        done = dict(_with_progress(finished, len(paths)))
     results = [done[path] for path in paths]
     return (
         [result for result in results if isinstance(result, Assessment)],
@@ -70,9 +72,16 @@ def assess_files(
     )
 
 
-def _in_processes(
-    paths: Sequence[Path], job: Job, processes: int
-) -> Iterator[tuple[Path, Assessment | Failure]]:
+def _with_progress(finished: Iterator[_Done], total: int) -> Iterator[_Done]:
+    """A bar on a terminal, where the `tools` extra is installed; CSV files do without it."""
+    try:
+        from tqdm import tqdm
+    except ImportError:
+        return finished
+    return iter(tqdm(finished, total=total, unit="file", leave=False, disable=None))
+
+
+def _in_processes(paths: Sequence[Path], job: Job, processes: int) -> Iterator[_Done]:
     """A process that dies takes its pool along, so the files left are then tried one by one."""
     pool = ProcessPoolExecutor(
         processes,

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vector_observer.core import coefficients
 from vector_observer.core.samples import Floats
 from vector_observer.evaluation import quaternions
 
-GRAVITY = np.array([0.0, 0.0, 9.80665])
+GRAVITY = np.array([0.0, 0.0, coefficients.GRAVITY])
 """What an accelerometer at rest reads, in ENU."""
 
 Signal = Callable[[Floats], Floats]

@@ -10,6 +10,7 @@ from typing import Any
 
 from vector_observer.evaluation import summary
 from vector_observer.evaluation.assessment import Assessment, Failure
+from vector_observer.evaluation.input_facts import finding_line
 from vector_observer.evaluation.summary import ERRORS, FIGURES
 from vector_observer.logs.terminal import printable
 
@@ -42,7 +43,9 @@ def _block(assessment: Assessment) -> list[str]:
     lines = [assessment.name]
     lines += [f"  {label:<10} {text}" for label, text in summary.facts(assessment).items()]
     lines += [f"  {'note':<10} {note}" for note in assessment.notes]
-    lines += [f"  {'finding':<10} {finding.message}" for finding in assessment.health.findings]
+    lines += [
+        f"  {'finding':<10} {finding_line(finding)}" for finding in assessment.health.findings
+    ]
     if not assessment.scores:
         return lines
     groups = "  ".join(f" {f' {kind} ':-^27}" for kind in ERRORS)

@@ -15,7 +15,7 @@ from vector_observer.core.health import Health
 from vector_observer.core.rotation import Quaternion, to_euler
 from vector_observer.core.vector import Vector
 from vector_observer.errors import InputError
-from vector_observer.evaluation.input_facts import input_facts
+from vector_observer.evaluation.input_facts import finding_line, input_facts
 from vector_observer.evaluation.replay_bag import unused_settings
 from vector_observer.evaluation.replay_outputs import open_output
 from vector_observer.evaluation.timeline import elapsed
@@ -47,7 +47,7 @@ class Summary:
             *input_facts(self.source, self.duration, self.health).items(),
             ("at the end", f"roll, pitch, yaw {angles}°; gyro bias {bias} °/s"),
             *(("note", note) for note in self.notes),
-            *(("finding", finding.message) for finding in self.health.findings),
+            *(("finding", finding_line(finding)) for finding in self.health.findings),
             ("wrote", str(self.output or "nothing; -o names an output")),
         ]
         return "\n".join(f"{label:<10} {printable(text)}" for label, text in lines)

@@ -16,6 +16,7 @@ from vector_observer.evaluation import report_tables as tables
 from vector_observer.evaluation import summary
 from vector_observer.evaluation.assessment import OURS, Assessment, Failure
 from vector_observer.evaluation.charts import Plots
+from vector_observer.evaluation.input_facts import finding_line
 from vector_observer.evaluation.report_tables import element
 from vector_observer.logs.output import whole_file
 
@@ -71,7 +72,7 @@ def _recording(index: int, name: str, assessment: Assessment) -> str:
         used = f"Reference: {facts.pop('reference')}. Alignment: {facts.pop('alignment')}."
         table = tables.comparison(assessment.scores) + element("p", used, "small")
         parts.append(_card("Error in degrees", table))
-    findings = [("fault", finding.message) for finding in assessment.health.findings]
+    findings = [("fault", finding_line(finding)) for finding in assessment.health.findings]
     remarks = _list([*findings, *(("note", note) for note in assessment.notes)])
     if findings:
         parts.append(_card("Findings", remarks))

@@ -191,7 +191,7 @@ class CellParser:
         if _GROUPED.fullmatch(text):
             form += f" (for thousands, give --decimal {',' if self.decimal_comma else '.'})"
         elif position in self.times:
-            form += " or 2024-01-31 12:00:00.25"
+            form += " or 2024-01-31 12:00:00.25 (--sample-rate does without the times)"
         raise ValueError(f"{cell[:40]!r} in column {name!r} is not a number like {form}")
 
     def _count(self, line: int, fault: str) -> None:

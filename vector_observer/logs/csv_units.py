@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 
-_G = 9.80665
+from vector_observer.core.coefficients import GRAVITY
 
 
 def _spellings(*units: tuple[float, str]) -> dict[str, float]:
@@ -29,8 +29,8 @@ _FACTORS = {
     ),
     "accel": _spellings(
         (1.0, "ms2 mss mps2 mpss msec2"),
-        (_G, "g gs"),
-        (_G / 1000, "mg millig"),
+        (GRAVITY, "g gs"),
+        (GRAVITY / 1000, "mg millig"),
         (0.3048, "fts2"),
     ),
     # Only the field's direction and changes matter, so a scale without a unit serves as it is.

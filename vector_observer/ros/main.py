@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import signal
 import sys
+from itertools import takewhile
 
 from vector_observer.errors import InputError, MissingExtraError, require
 from vector_observer.ros.variants import COMPLEMENTARY, MADGWICK, OBSERVER, Variant
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _STOP_CHECK = 0.25  # s
+_USAGE = """Attitude and gyro bias from imu/data_raw and imu/mag. Options go after --ros-args:
+  --ros-args --params-file robot.yaml -p preset:=uav -r imu/data_raw:=/my_imu"""
 
 
 def observer_node() -> int:
@@ -26,6 +29,10 @@ def complementary_filter_node() -> int:
 
 def run(variant: Variant) -> int:
     """Run until Ctrl-C, and give the exit code."""
+    own = set(takewhile(lambda word: word != "--ros-args", sys.argv[1:]))
+    if own & {"-h", "--help", "--params-file", "-p", "-r"}:  # ROS would ignore them in silence
+        print(_USAGE)
+        return 0 if own & {"-h", "--help"} else 2
     # A signal only leaves a note, so that it can cut short neither a message nor the shutdown.
     signals: list[int] = []
     for number in _STOP_SIGNALS:

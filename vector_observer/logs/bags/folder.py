@@ -40,7 +40,7 @@ def bag_files(path: Path) -> tuple[list[Path], list[str]]:
         raise InputError("it is a folder without a bag's .mcap or .db3 files: name a recording")
     if len({stem for stem, _, _ in parts}) > 1:
         names = ", ".join(file.name for _, _, file in parts[:5])
-        raise InputError(f"it holds several recordings ({names}): name one")
+        raise InputError(f"it holds several recordings, such as {names}: name one")
     files = [file for _, _, file in parts]
     return files, [f"no usable {METADATA}: read {', '.join(file.name for file in files)}"]
 
