@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 _TOOLS = ("cma", "h5py", "matplotlib", "mcap", "numba", "pymavlink", "pyulog", "rosbags", "tqdm")
 _NEEDS = {
     "cli": _TOOLS,
+    "core/test_real_data.py": _TOOLS,
     "evaluation": _TOOLS,
     "logs": _TOOLS,
     "ros": ("rclpy",),
