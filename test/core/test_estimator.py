@@ -50,7 +50,7 @@ def troubled():
         Parameters.preset("uav", **NO_EXTENSIONS, k_alpha=MATRIX, l_beta=MATRIX),
     ],
 )
-@pytest.mark.parametrize("mag_rate", [100, 10])
+@pytest.mark.parametrize("mag_rate", [100, 10, 0.25])
 def test_with_every_extension_off_it_is_the_papers_observer(parameters, mag_rate):
     samples = scene(
         motions.tumbling(), 15, sensors=NOISY, gyro_bias=(0.1, 0, -0.05), mag_rate=mag_rate

@@ -142,8 +142,7 @@ def correct_belief(
         compass = discredit(compass)
 
     inertial, turn = relevel(inertial, bias.step)
-    follows_alpha = c.adaptive_heading or field.interval >= MAG_TIMEOUT
-    heading, turn = realign(heading, turn, bias.step, follows_alpha)
+    heading, turn = realign(heading, turn, bias.step, c.adaptive_heading)
 
     conditions = watch_conditions(
         s.conditions, motion, field, has_field, compass, rest, inertial.at_last_rest, accel_unit, c
