@@ -10,6 +10,7 @@ import numpy as np
 
 from vector_observer.core import batch
 from vector_observer.core.parameters import Parameters
+from vector_observer.core.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.evaluation.alignment import Alignment
 from vector_observer.evaluation.scoring import Score, Scorer
@@ -46,12 +47,14 @@ class Trial:
 
     def error(self, parameters: Parameters) -> float:
         """The total RMSE of `score`, in degrees, without the cost of its percentiles."""
-        quaternion = batch.run(self.recording.samples, parameters).quaternion
-        total = self.scorer.errors(quaternion).total[self.scorer.rows]
+        total = self.scorer.errors(self._attitudes(parameters)).total[self.scorer.rows]
         return float(np.degrees(np.sqrt(np.mean(total * total))))
 
     def score(self, parameters: Parameters) -> Score:
-        return self.scorer.score(batch.run(self.recording.samples, parameters).quaternion)
+        return self.scorer.score(self._attitudes(parameters))
+
+    def _attitudes(self, parameters: Parameters) -> Floats:
+        return batch.run(self.recording.samples, self.recording.mounted(parameters)).quaternion
 
     def cut(self) -> tuple[Trial, Trial]:
         """The start, and the rest. The filter reaches the rest by running through the start."""
