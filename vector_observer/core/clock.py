@@ -12,8 +12,8 @@ _ZERO_BURST = 8  # the same for the stamp 0
 _LATE_RUN = 3  # this many late samples in a row: the clock has gone back
 _SHORTEST_GAP = 0.15  # s
 _GAP_PERIODS = 5.0
-_SLOWEST_PERIOD = 2.5  # s
-_LONGEST_GAP = 600.0  # s; beyond it the clock was set, and no time has passed
+SLOWEST_PERIOD = 2.5  # s
+LONGEST_GAP = 600.0  # s; beyond it the clock was set, and no time has passed
 _SMALL_STEP = 1.0  # s; a clock that goes back by less keeps the estimate
 
 
@@ -32,6 +32,11 @@ def start_clock(stamp: int, arrival: int, period: float) -> Clock:
     return Clock(stamp, arrival, stamp, period, 0.0, 0, 0, 0.0)
 
 
+def mean_period(period: float, interval: float) -> float:
+    """A sensor's running mean of the time between samples, 0 at first, after one more."""
+    return period + 0.1 * (interval - period) if period > 0.0 else interval
+
+
 def tick(
     clock: Clock, stamp: int, arrival: int, same_values: bool, constant_dt: float
 ) -> tuple[Clock, float, int]:
@@ -46,7 +51,7 @@ def tick(
     if interval > max(_SHORTEST_GAP, _GAP_PERIODS * clock.period):
         return _distant_stamp(clock, stamp, arrival)
     each = interval / (1 + clock.shared) if clock.shared else interval
-    period = clock.period + 0.1 * (each - clock.period) if clock.period > 0.0 else each
+    period = mean_period(clock.period, each)
     dt = interval - clock.lead if clock.lead < interval else 0.0
     return _moved(clock, stamp, arrival, period, 0.0), dt, 0
 
@@ -70,7 +75,7 @@ def _same_stamp(
     dt = clock.period
     if (stuck or clock.stamp == 0) and (has_arrival or constant_dt > 0.0):
         waited = (arrival - clock.arrival) * 1e-9 if has_arrival else 0.0
-        dt = waited if 0.0 <= waited <= _SLOWEST_PERIOD else dt
+        dt = waited if 0.0 <= waited <= SLOWEST_PERIOD else dt
     elif same_values and not (stuck and clock.stamp == 0):
         return _counted(clock, 1, 0), 0.0, events.REPEATED
     elif stuck:
@@ -79,7 +84,7 @@ def _same_stamp(
         found = events.BURST
     if constant_dt > 0.0:
         dt = constant_dt
-    period = clock.period + 0.1 * (dt - clock.period) if clock.period > 0.0 else dt
+    period = mean_period(clock.period, dt)
     lead, shared = clock.lead + dt, clock.shared + 1
     return Clock(clock.stamp, arrival, clock.origin, period, lead, shared, 0, 0.0), dt, found
 
@@ -102,7 +107,7 @@ def _distant_stamp(clock: Clock, stamp: int, arrival: int) -> tuple[Clock, float
     """A slow stream, a gap, or a clock that was set forward."""
     interval = (stamp - clock.stamp) * 1e-9
     again = 0.7 * clock.gap < interval < 1.4 * clock.gap
-    if interval <= _SLOWEST_PERIOD and (clock.period == 0.0 or again):
+    if interval <= SLOWEST_PERIOD and (clock.period == 0.0 or again):
         return _moved(clock, stamp, arrival, interval, 0.0), interval, 0
-    found = events.GAP if interval <= _LONGEST_GAP else events.CLOCK_FORWARD
+    found = events.GAP if interval <= LONGEST_GAP else events.CLOCK_FORWARD
     return _moved(clock, stamp, arrival, clock.period, interval), clock.period, found

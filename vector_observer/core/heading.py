@@ -59,10 +59,9 @@ def realign(
     tilted = 4.0 * (turn[1] * turn[1] + turn[2] * turn[2])  # the square of its angle
     added = _REWIND_ERROR * rewound * rewound + tilted
     if heading.beta_hat == ZERO:
-        recent = square(heading.drift) < _LONGEST_REWIND * _LONGEST_REWIND
-        return with_beta(heading, ZERO, added), multiply(
-            conjugate(rewind), turn
-        ) if recent else turn
+        if square(heading.drift) < _LONGEST_REWIND * _LONGEST_REWIND:
+            turn = multiply(conjugate(rewind), turn)
+        return with_beta(heading, ZERO, added), turn
     beta_hat = rotate(rewind, heading.beta_hat)
     return with_beta(heading, beta_hat if follows_alpha else rotate(turn, beta_hat), added), turn
 

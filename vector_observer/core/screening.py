@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from vector_observer.core import events
+from vector_observer.core.clock import SLOWEST_PERIOD, mean_period
 from vector_observer.core.coefficients import GRAVITY, Coefficients
 from vector_observer.core.samples import NO_STAMP
 from vector_observer.core.vector import ZERO, Vector, apply, norm, square, subtract
@@ -114,9 +115,7 @@ def screen_mag(
         return last, events.MAG_REPEATED
 
     interval = (stamp - last.stamp) * 1e-9 if last.accepted else 0.0
-    period = last.period
-    if 0.0 < interval < 2.5:
-        period += (0.1 if period > 0.0 else 1.0) * (interval - period)
+    period = mean_period(last.period, interval) if 0.0 < interval < SLOWEST_PERIOD else last.period
     unit, fits = _confirm(last.unit, length, period if period > 0.0 else 0.01)
     if not fits:
         if unit.trust >= 0.0:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vector_observer.core.coefficients import derive
 from vector_observer.core.parameters import Parameters
 from vector_observer.core.samples import Floats, Samples
 from vector_observer.core.screening import GYRO_LIMIT
@@ -29,14 +30,14 @@ class Readings:
     @classmethod
     def of(cls, samples: Samples, parameters: Parameters) -> Readings:
         p = parameters
-        mounting = quaternions.rotate(quaternions.from_euler(*p.mag_mounting), np.eye(3)).T
+        calibration = derive(p)
         field = _usable(samples.mag, _MAX_FIELD if p.use_mag else 0.0, zero=False)
-        field -= (p.mag_bias_x, p.mag_bias_y, p.mag_bias_z)
+        field -= calibration.mag_bias
         return cls(
             elapsed(samples.stamp, p.constant_dt),
             _usable(samples.gyr * p.gyro_scale, GYRO_LIMIT, zero=True),
             _usable(samples.acc, _MAX_FORCE, zero=False) * p.accel_scale,
-            field @ (mounting @ np.reshape(p.mag_soft_iron, (3, 3))).T,
+            field @ np.transpose(calibration.mag_matrix),
         )
 
     @property

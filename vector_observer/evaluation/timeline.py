@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from vector_observer.core.clock import LONGEST_GAP
 from vector_observer.core.samples import Floats, Stamps
-
-_LONGEST_PAUSE = 600.0  # s; a longer step is taken for a clock that was set
 
 
 def elapsed(stamp: Stamps, constant_dt: float = 0.0) -> Floats:
@@ -14,7 +13,7 @@ def elapsed(stamp: Stamps, constant_dt: float = 0.0) -> Floats:
     if constant_dt:
         return np.arange(len(stamp), dtype=float) * constant_dt
     steps = np.diff(stamp, prepend=stamp[:1])
-    jumps = (steps < 0) | (steps > _LONGEST_PAUSE * 1e9)
+    jumps = (steps < 0) | (steps > LONGEST_GAP * 1e9)
     if jumps.any():
         steps[jumps] = 0 if jumps.all() else np.median(steps[~jumps])
     return np.asarray(np.cumsum(steps) / 1e9)
