@@ -16,12 +16,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy_cases import CASES, error_over_stddev, load, mean_rmse, observer
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.presets import EXTENSIONS, PRESETS
-from vector_observer.core.samples import Floats
+from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.presets import EXTENSIONS, PRESETS
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.evaluation.peers import run_peer
-from vector_observer.evaluation.tuning.search import candidates, search
-from vector_observer.evaluation.tuning.trials import Trial
+from vector_observer.tuning.search import candidates, search
+from vector_observer.tuning.trials import Trial
 
 Cases = dict[str, list[Trial]]
 

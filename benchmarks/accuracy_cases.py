@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from vector_observer.core.batch import run
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import Floats, Samples
+from vector_observer.core.intake.samples import Floats, Samples
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.evaluation.alignment import Alignment
 from vector_observer.evaluation.scoring import Scorer
-from vector_observer.evaluation.tuning.trials import Trial
 from vector_observer.logs.read import read
 from vector_observer.logs.recording import Recording
+from vector_observer.tuning.trials import Trial
 
 Filter = Callable[[Samples], Floats]
 

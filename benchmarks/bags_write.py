@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from vector_observer.core.samples import NO_STAMP
-from vector_observer.evaluation.simulation import flight
+from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.logs.recording import Reference, join_samples
 from vector_observer.logs.write import write_recording
+from vector_observer.simulation.sensors import flight
 
 RATE = 400
 THINNING = 8

@@ -10,8 +10,8 @@ import numpy as np
 from vqf import VQF
 
 from vector_observer import estimate
-from vector_observer.evaluation import motions
-from vector_observer.evaluation.simulation import simulate
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import simulate
 
 SAMPLES = 500_000
 ROUNDS = 9

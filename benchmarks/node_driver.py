@@ -16,9 +16,9 @@ import rclpy
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, MagneticField
 
-from vector_observer.evaluation.simulation import Sensors, flight
-from vector_observer.logs import cdr
-from vector_observer.ros.loopback import loopback
+from vector_observer.messages import cdr
+from vector_observer.ros.playback.loopback import loopback
+from vector_observer.simulation.sensors import Sensors, flight
 
 MAG_RATE = 50
 

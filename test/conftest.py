@@ -18,10 +18,15 @@ settings.load_profile("seeded")
 # `colcon test` may have only what rosdep installs, and `make test ROS=none` has no ROS.
 _TOOLS = ("cma", "h5py", "matplotlib", "mcap", "numba", "pymavlink", "pyulog", "rosbags", "tqdm")
 _NEEDS = {
+    "calibration": _TOOLS,
     "cli": _TOOLS,
-    "core/test_real_data.py": _TOOLS,
+    "core/filter/test_real_data.py": _TOOLS,
     "evaluation": _TOOLS,
     "logs": _TOOLS,
+    "messages": _TOOLS,
+    "replay": _TOOLS,
+    "simulation": _TOOLS,
+    "tuning": _TOOLS,
     "ros": ("rclpy",),
     "ros/test_fitted_parameters.py": _TOOLS,
 }

@@ -10,12 +10,20 @@ import pytest
 import vector_observer
 
 PACKAGE = Path(vector_observer.__file__).parent
+_BASE = {"core", "files", "messages", "logs"}
+_OFFLINE = _BASE | {"replay", "evaluation", "simulation", "calibration", "tuning"}
 MAY_IMPORT = {
-    "core": {"core"},
-    "logs": {"core", "logs"},
-    "evaluation": {"core", "logs", "evaluation"},
-    "ros": {"core", "logs", "ros"},
-    "cli": {"core", "logs", "evaluation", "ros", "cli"},
+    "core": set(),
+    "files": {"core"},
+    "messages": {"core"},
+    "logs": _BASE,
+    "replay": _BASE,
+    "calibration": _BASE,
+    "evaluation": _BASE | {"replay"},
+    "simulation": _BASE | {"evaluation"},
+    "tuning": _BASE | {"evaluation"},
+    "ros": _BASE,
+    "cli": _OFFLINE | {"ros"},
 }
 ROS = {"rclpy", "tf2_ros", "builtin_interfaces", "rcl_interfaces", "std_srvs"}
 
@@ -38,7 +46,9 @@ def modules(layer):
 def test_imports_point_down(layer):
     for path, name in modules(layer):
         if name[0] == "vector_observer":
-            assert name[1] in MAY_IMPORT[layer] | {"errors"}, f"{path} imports {'.'.join(name)}"
+            assert name[1] in MAY_IMPORT[layer] | {layer, "errors"}, (
+                f"{path} imports {'.'.join(name)}"
+            )
         if layer != "ros":
             assert name[0] not in ROS, path
             assert not name[0].endswith("_msgs"), path

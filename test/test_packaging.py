@@ -16,7 +16,7 @@ ROSDEP_KEYS = {"numpy": "python3-numpy", "yaml": "python3-yaml", "tf2_ros": "tf2
 
 def test_package_xml_names_all_that_the_node_and_the_launch_files_import():
     imported = set()
-    for file in [*ROOT.glob("vector_observer/ros/*.py"), *ROOT.glob("launch/*.py")]:
+    for file in [*ROOT.glob("vector_observer/ros/**/*.py"), *ROOT.glob("launch/*.py")]:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 imported |= {alias.name.partition(".")[0] for alias in node.names}

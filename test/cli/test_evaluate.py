@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from vector_observer.cli.main import main
-from vector_observer.evaluation import motions, quaternions
-from vector_observer.evaluation.simulation import simulate
+from vector_observer.core.algebra import quaternions
 from vector_observer.logs.write import write_recording
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import simulate
 
 RECORDING, BIAS = simulate(motions.tumbling(), 12)
 

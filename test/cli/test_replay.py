@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 
-from test.logs import bag_files as bags
+from test.logs.bags import bag_files as bags
 from vector_observer import Estimator, Parameters
 from vector_observer.cli.main import main
 from vector_observer.core import batch, derived
-from vector_observer.evaluation import replay
 from vector_observer.logs.bags import reader
 from vector_observer.logs.read import read
+from vector_observer.replay import run as replay
 
 BAD_ROW = 20
 

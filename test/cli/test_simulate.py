@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from vector_observer.cli.main import main
-from vector_observer.evaluation.simulation import flight
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
+from vector_observer.simulation.sensors import flight
 
 
 @pytest.mark.parametrize("name", ["flight.csv", "bag", "flight.mcap"])

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from vector_observer.cli.main import main
-from vector_observer.evaluation.simulation import flight
-from vector_observer.logs import parameter_file
+from vector_observer.files import parameter_file
 from vector_observer.logs.write import write_recording
+from vector_observer.simulation.sensors import flight
 
 
 @pytest.fixture(autouse=True)

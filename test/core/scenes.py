@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vector_observer import Parameters
+from vector_observer.core.algebra import quaternions
 from vector_observer.core.batch import run
-from vector_observer.core.samples import NO_STAMP, Samples
-from vector_observer.evaluation import metrics, motions, quaternions
-from vector_observer.evaluation.simulation import IDEAL, Sensors, simulate
+from vector_observer.core.intake.samples import NO_STAMP, Samples
+from vector_observer.evaluation import metrics
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import IDEAL, Sensors, simulate
 
 SECOND = 1_000_000_000
 NOISY = Sensors(gyro_bias=(0.0, 0.0, 0.0))

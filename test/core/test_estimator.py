@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from test.core.scenes import NOISY, degrees_apart, scene, swaying
 from vector_observer import Estimator, Observer, Parameters, estimate
 from vector_observer.core import derived
-from vector_observer.core.attitude import r_hat
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.batch import BatchEstimator, run
-from vector_observer.core.presets import NO_EXTENSIONS, PRESETS
-from vector_observer.core.rotation import to_euler
-from vector_observer.core.samples import NO_STAMP
-from vector_observer.evaluation import motions, quaternions
-
-from .scenes import NOISY, degrees_apart, scene, swaying
+from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.core.paper.attitude import r_hat
+from vector_observer.core.parameters.presets import NO_EXTENSIONS, PRESETS
+from vector_observer.simulation import motions
 
 MATRIX = [3.0, 1.0, 0.0, 1.0, 2.0, 0.5, 0.0, 0.5, 1.0]
 

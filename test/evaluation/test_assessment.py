@@ -4,15 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from vector_observer.core.parameters import Parameters
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation import motions, quaternions
 from vector_observer.evaluation.alignment import Alignment
 from vector_observer.evaluation.assessment import OURS, Outputs, assess
 from vector_observer.evaluation.peers import run_peer
 from vector_observer.evaluation.scoring import Scorer
-from vector_observer.evaluation.simulation import Sensors, simulate
 from vector_observer.logs.read import read
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import Sensors, simulate
 
 RECORDING, BIAS = simulate(motions.tumbling(), 12)
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from vector_observer.evaluation import metrics, quaternions
+from vector_observer.core.algebra import quaternions
+from vector_observer.evaluation import metrics
 
 
 def random_attitudes(seed, count=500):

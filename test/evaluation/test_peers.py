@@ -3,11 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from vector_observer.core.parameters import Parameters
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation import metrics, motions, quaternions
+from vector_observer.evaluation import metrics
 from vector_observer.evaluation.peers import check_peers, run_peer
-from vector_observer.evaluation.simulation import Sensors, simulate
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import Sensors, simulate
 
 for package in ("vqf", "imufusion", "ahrs"):
     pytest.importorskip(package, reason="needs the 'peers' extra")

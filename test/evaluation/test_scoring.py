@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from vector_observer.core.algebra import quaternions
 from vector_observer.errors import InputError
-from vector_observer.evaluation import motions, quaternions
 from vector_observer.evaluation.alignment import Alignment, resample
 from vector_observer.evaluation.scoring import Scorer
-from vector_observer.evaluation.simulation import flight, simulate
-from vector_observer.evaluation.timeline import elapsed
 from vector_observer.logs.recording import Reference
+from vector_observer.logs.timeline import elapsed
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import flight, simulate
 
 RECORDING = simulate(motions.tumbling(), 30).recording
 TRUTH = RECORDING.reference.quaternion

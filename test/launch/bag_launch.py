@@ -12,8 +12,8 @@ from test.launch.descriptions import under_test
 from test.ros.harness import Probe, degrees_between, stamp_of, wxyz
 from vector_observer import Parameters
 from vector_observer.core import batch
-from vector_observer.evaluation.simulation import flight
 from vector_observer.logs.write import write_recording
+from vector_observer.simulation.sensors import flight
 
 RECORDING = flight(duration=6.0, rate=50.0).recording
 STAMPS = RECORDING.samples.stamp.tolist()

@@ -11,10 +11,10 @@ pytest.importorskip("launch_testing", reason="needs a system ROS 2: PyPI has no 
 
 from test.ros.commands import finish, run, running
 from test.ros.harness import Probe
-from vector_observer.core.presets import PRESETS
-from vector_observer.evaluation.simulation import flight
+from vector_observer.core.parameters.presets import PRESETS
 from vector_observer.logs.write import write_recording
-from vector_observer.ros.loopback import loopback
+from vector_observer.ros.playback.loopback import loopback
+from vector_observer.simulation.sensors import flight
 
 HERE = Path(__file__).parent
 LAUNCH = ("ros2", "launch", "--noninteractive", "vector_observer")

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from vector_observer.core.samples import NO_STAMP
+from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
 from vector_observer.logs.read import read

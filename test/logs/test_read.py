@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from test.logs import bag_files as bags
+from test.logs.bags import bag_files as bags
 from vector_observer.errors import InputError
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import find_recordings, read

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from vector_observer.errors import InputError
-from vector_observer.evaluation.simulation import flight
 from vector_observer.logs.read import read
 from vector_observer.logs.write import write_recording
+from vector_observer.simulation.sensors import flight
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out", "out.mcap"])

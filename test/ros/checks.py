@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from test.ros.harness import PERIOD, TFMessage, degrees_between, stamp_of, wxyz, xyz
-from vector_observer.core.rotation import from_euler
+from vector_observer.core.algebra.rotation import from_euler
 
 ATTITUDE = from_euler(0.3, -0.2, 1.0)
 COUNT = 60

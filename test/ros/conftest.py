@@ -2,7 +2,7 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from vector_observer.ros.loopback import loopback
+from vector_observer.ros.playback.loopback import loopback
 
 
 @contextmanager

@@ -22,9 +22,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
 from std_srvs.srv import Trigger
 
-from vector_observer.core.rotation import IDENTITY, conjugate, rotate
+from vector_observer.core.algebra.rotation import IDENTITY, conjugate, rotate
 from vector_observer.logs.recording import Recording
-from vector_observer.ros.player import Player
+from vector_observer.ros.playback.player import Player
 
 try:
     from tf2_msgs.msg import TFMessage

@@ -3,9 +3,9 @@
 from itertools import groupby
 from pathlib import Path
 
-from vector_observer.core.node_table import NODE_SETTINGS
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.table import ESTIMATOR_SETTINGS
+from vector_observer.core.parameters.node_table import NODE_SETTINGS
+from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS
+from vector_observer.core.parameters.values import Parameters
 
 PAGE = Path(__file__).parents[2] / "docs" / "node.md"
 MARK = "<!-- From here on: python -m test.ros.parameter_reference -->\n"

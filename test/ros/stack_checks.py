@@ -5,7 +5,7 @@ from geometry_msgs.msg import Vector3
 from sensor_msgs.msg import MagneticField
 
 from test.ros.harness import FIELD, GRAVITY, PERIOD, WINDOW, degrees_between, stamp_of, wxyz
-from vector_observer.core.rotation import conjugate, from_euler, rotate
+from vector_observer.core.algebra.rotation import conjugate, from_euler, rotate
 
 MAVROS_TOPICS = {"imu_topic": "mavros/imu/data_raw", "mag_topic": "mavros/imu/mag"}
 ATTITUDE = from_euler(0.2, -0.1, 2.0)

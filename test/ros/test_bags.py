@@ -5,7 +5,7 @@ import pytest
 
 from test.ros.harness import degrees_between, stamp_of, wxyz
 from vector_observer.cli.main import main
-from vector_observer.core.rotation import conjugate, rotate
+from vector_observer.core.algebra.rotation import conjugate, rotate
 from vector_observer.logs.read import read
 
 pytest.importorskip("rosbags", reason="needs the 'tools' extra")

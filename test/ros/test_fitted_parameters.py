@@ -4,10 +4,10 @@ import numpy as np
 
 from test.ros.harness import degrees_between, wxyz
 from vector_observer.cli.main import main
-from vector_observer.evaluation import motions
-from vector_observer.evaluation.simulation import Sensors, simulate
-from vector_observer.logs import parameter_file
+from vector_observer.files import parameter_file
 from vector_observer.logs.write import write_recording
+from vector_observer.simulation import motions
+from vector_observer.simulation.sensors import Sensors, simulate
 
 
 def test_node_loads_calibration_and_tuning(start, tmp_path):

@@ -8,8 +8,8 @@ import pytest
 
 from test.ros import checks
 from test.ros.harness import FIELD, GRAVITY, PERIOD, degrees_between, needs_tf, stamp_of, wxyz, xyz
-from vector_observer.core.rotation import IDENTITY, conjugate, from_euler, rotate, to_euler
-from vector_observer.logs import cdr
+from vector_observer.core.algebra.rotation import IDENTITY, conjugate, from_euler, rotate, to_euler
+from vector_observer.messages import cdr
 
 TILTED = from_euler(0.5, 0.2, -2.0)
 

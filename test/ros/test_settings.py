@@ -5,10 +5,10 @@ import math
 import pytest
 
 from test.ros.harness import wxyz, xyz
-from vector_observer.core.node_table import NODE_SETTINGS
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.rotation import from_euler, to_euler
-from vector_observer.core.table import ESTIMATOR_SETTINGS
+from vector_observer.core.algebra.rotation import from_euler, to_euler
+from vector_observer.core.parameters.node_table import NODE_SETTINGS
+from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS
+from vector_observer.core.parameters.values import Parameters
 
 FILE = """
 /**:

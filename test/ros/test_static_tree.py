@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from vector_observer.core.rotation import IDENTITY, from_euler, rotate
+from vector_observer.core.algebra.rotation import IDENTITY, from_euler, rotate
 from vector_observer.ros.static_tree import StaticTree
 
 QUARTER_TURN = from_euler(0, 0, math.pi / 2)

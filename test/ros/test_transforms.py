@@ -6,7 +6,7 @@ import pytest
 
 from test.ros import checks
 from test.ros.harness import TFMessage, degrees_between, needs_tf, stamp_of, wxyz, xyz
-from vector_observer.core.rotation import from_euler, multiply
+from vector_observer.core.algebra.rotation import from_euler, multiply
 
 from geometry_msgs.msg import PoseStamped  # isort: skip
 

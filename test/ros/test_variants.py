@@ -5,7 +5,7 @@ import math
 import pytest
 
 from test.ros.harness import FIELD, TFMessage, degrees_between, needs_tf, stamp_of, wxyz, xyz
-from vector_observer.core.rotation import conjugate, from_euler, to_euler
+from vector_observer.core.algebra.rotation import conjugate, from_euler, to_euler
 
 from geometry_msgs.msg import Vector3Stamped  # isort: skip
 from std_msgs.msg import Bool  # isort: skip

@@ -26,11 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation.calibration import plot, procedure, summary
-    from vector_observer.logs import parameter_file
-    from vector_observer.logs.output import check_output, whole_file
+    from vector_observer.calibration import plot, procedure, summary
+    from vector_observer.files import parameter_file
+    from vector_observer.files.output import check_output, whole_file
+    from vector_observer.files.terminal import printable
     from vector_observer.logs.read import read
-    from vector_observer.logs.terminal import printable
 
     output = args.output or Path(f"{args.input.resolve().stem}_calibration.yaml")
     inputs = [args.input, args.mag_file, *args.params]

@@ -26,10 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation import assessment, frames, printout, report, simulation
-    from vector_observer.logs.output import check_output
+    from vector_observer.evaluation import assessment, frames
+    from vector_observer.evaluation.report import page as report
+    from vector_observer.evaluation.report import text as printout
+    from vector_observer.files.output import check_output
     from vector_observer.logs.read import read
-    from vector_observer.ros.demo import run_live
+    from vector_observer.ros.playback.demo import run_live
+    from vector_observer.simulation import sensors as simulation
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Leave no node behind.
     check_output(args.report, [args.input, *args.params, args.mag_file])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vector_observer.cli import alignment_options, options
 from vector_observer.errors import InputError
-from vector_observer.logs.terminal import printable
+from vector_observer.files.terminal import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,8 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation import charts, many, peers, printout, report
-    from vector_observer.logs.output import check_output
+    from vector_observer.evaluation import many, peers
+    from vector_observer.evaluation.report import charts
+    from vector_observer.evaluation.report import page as report
+    from vector_observer.evaluation.report import text as printout
+    from vector_observer.files.output import check_output
     from vector_observer.logs.read import find_recordings
 
     peers.check_peers(args.compare)

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 
 from vector_observer.errors import InputError, MissingExtraError
-from vector_observer.logs.terminal import printable
+from vector_observer.files.terminal import printable
 
 COMMANDS = {
     "demo": "run the ROS 2 node on a simulated flight or a recording, and score it",

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from vector_observer.logs.options import ReadOptions
 
 if TYPE_CHECKING:
-    from vector_observer.core.parameters import Parameters
+    from vector_observer.core.parameters.values import Parameters
 
 
 def add_parameter_options(parser: argparse.ArgumentParser) -> None:
@@ -38,13 +38,13 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
 
 def settings_from(args: argparse.Namespace) -> dict[str, Any]:
     """Every parameter that the user gave, the node's own among them, by name."""
-    from vector_observer.logs.parameter_sources import gather
+    from vector_observer.files.parameter_sources import gather
 
     return gather(args.preset, args.params, args.assignments)
 
 
 def parameters_from(args: argparse.Namespace) -> Parameters:
-    from vector_observer.logs.parameter_sources import to_parameters
+    from vector_observer.files.parameter_sources import to_parameters
 
     return to_parameters(settings_from(args))
 

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from vector_observer.cli import options
-from vector_observer.logs.terminal import printable
+from vector_observer.files.terminal import printable
 
 if TYPE_CHECKING:
     from vector_observer.logs.recording import Recording
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.ros.player import Player, own_node
+    from vector_observer.ros.playback.player import Player, own_node
 
     chunks = _chunks(args)
     first = next(chunks)  # A bad file is refused before there is any waiting.

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation.replay import replay
+    from vector_observer.replay.run import replay
 
     reading, settings = options.read_options_from(args), options.settings_from(args)
     print(replay(args.input, args.output, reading, settings, tuple(args.params)))

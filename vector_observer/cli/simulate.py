@@ -52,9 +52,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _recording(args: argparse.Namespace) -> None:
-    from vector_observer.evaluation import motions, simulation
-    from vector_observer.logs.output import check_output
+    from vector_observer.files.output import check_output
     from vector_observer.logs.write import write_recording
+    from vector_observer.simulation import motions
+    from vector_observer.simulation import sensors as simulation
 
     output = args.output or Path(f"{args.scenario}.csv")
     duration, rate = args.duration or 60.0, args.rate or 200.0
@@ -78,7 +79,7 @@ def _recording(args: argparse.Namespace) -> None:
 
 
 def _paper(args: argparse.Namespace) -> None:
-    from vector_observer.evaluation import paper, paper_figures
+    from vector_observer.simulation import paper, paper_figures
 
     folder, rate = args.output or Path("paper"), args.rate or paper.RATE
     if args.duration is not None or args.mag_rate is not None:

@@ -38,11 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation.tuning import procedure, summary, trials
-    from vector_observer.logs import parameter_file
-    from vector_observer.logs.output import check_output
+    from vector_observer.files import parameter_file
+    from vector_observer.files.output import check_output
+    from vector_observer.files.terminal import printable
     from vector_observer.logs.read import find_recordings
-    from vector_observer.logs.terminal import printable
+    from vector_observer.tuning import procedure, summary, trials
 
     paths = list({path.resolve(): path for path in find_recordings(args.inputs)}.values())
     check_output(args.output, [*paths, *args.params, args.mag_file])

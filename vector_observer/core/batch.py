@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vector_observer.core import events
-from vector_observer.core.clock import STAMP_LIMIT
 from vector_observer.core.estimator import Estimator
-from vector_observer.core.findings import WITH_FIGURES
-from vector_observer.core.health import Health
+from vector_observer.core.health import events
+from vector_observer.core.health.findings import WITH_FIGURES
+from vector_observer.core.health.tally import Health
+from vector_observer.core.intake.clock import STAMP_LIMIT
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples
 from vector_observer.core.loop import AT_REST, DISTURBED, Columns, Rows, run_rows
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import NO_STAMP, Floats, Samples
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 
 _WORTH_COMPILING = 100_000  # samples in this process; fewer are done before Numba has loaded

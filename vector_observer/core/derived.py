@@ -1,11 +1,11 @@
 """Quantities that follow from an Estimator's state and a sample, for the node's other outputs."""
 
-from vector_observer.core.attitude import east_north_up
-from vector_observer.core.coefficients import GRAVITY
+from vector_observer.core.algebra.rotation import Quaternion, conjugate, multiply, rotate
+from vector_observer.core.algebra.vector import Vector, add_scaled, scale, square, subtract
 from vector_observer.core.estimator import Estimator
-from vector_observer.core.rotation import Quaternion, conjugate, multiply, rotate
+from vector_observer.core.paper.attitude import east_north_up
+from vector_observer.core.parameters.coefficients import GRAVITY
 from vector_observer.core.step import first_attitude
-from vector_observer.core.vector import Vector, add_scaled, scale, square, subtract
 
 
 def linear_acceleration(estimator: Estimator, acc: Vector) -> Vector:

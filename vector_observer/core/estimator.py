@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from vector_observer.core import events, step
-from vector_observer.core.clock import STAMP_LIMIT
-from vector_observer.core.coefficients import derive
-from vector_observer.core.health import Health, Tally
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.rotation import Quaternion
-from vector_observer.core.samples import NO_STAMP
-from vector_observer.core.screening import NO_MAGNETOMETER, screen_mag
-from vector_observer.core.vector import Vector
+from vector_observer.core import step
+from vector_observer.core.algebra.rotation import Quaternion
+from vector_observer.core.algebra.vector import Vector
+from vector_observer.core.health import events
+from vector_observer.core.health.tally import Health, Tally
+from vector_observer.core.intake.clock import STAMP_LIMIT
+from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.core.intake.screening import NO_MAGNETOMETER, screen_mag
+from vector_observer.core.parameters.coefficients import derive
+from vector_observer.core.parameters.values import Parameters
 
 
 class Estimator:

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from vector_observer.core import events
-from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.correction import Belief
-from vector_observer.core.findings import WITH_FIGURES
-from vector_observer.core.samples import NO_STAMP
-from vector_observer.core.screening import screen_mag
+from vector_observer.core.filter.correction import Belief
+from vector_observer.core.health import events
+from vector_observer.core.health.findings import WITH_FIGURES
+from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.core.intake.screening import screen_mag
+from vector_observer.core.parameters.coefficients import Coefficients
 from vector_observer.core.step import Output, Tracker, attitude, settle, track, with_mag
 
 AT_REST = 1 << 30  # in `Columns.flags`, beside the events

@@ -7,20 +7,7 @@ Python, and `compiled.py` hands the same functions to Numba.
 import math
 from typing import NamedTuple
 
-from vector_observer.core import events
-from vector_observer.core.clock import STAMP_LIMIT, Clock, start_clock, tick
-from vector_observer.core.coefficients import Coefficients
-from vector_observer.core.correction import (
-    Belief,
-    anchor,
-    correct_belief,
-    start_belief,
-    uncertainty,
-)
-from vector_observer.core.extensions.recovery import missed_in_gap
-from vector_observer.core.extensions.second_order import ACCEL_AGE
-from vector_observer.core.magnetic import Compass
-from vector_observer.core.rotation import (
+from vector_observer.core.algebra.rotation import (
     IDENTITY,
     Quaternion,
     from_euler,
@@ -28,7 +15,20 @@ from vector_observer.core.rotation import (
     northing,
     overlap,
 )
-from vector_observer.core.screening import (
+from vector_observer.core.algebra.vector import ZERO, Vector, blend, norm, scale, square, subtract
+from vector_observer.core.filter.correction import (
+    Belief,
+    anchor,
+    correct_belief,
+    start_belief,
+    uncertainty,
+)
+from vector_observer.core.filter.magnetic import Compass
+from vector_observer.core.filter.recovery import missed_in_gap
+from vector_observer.core.filter.second_order import ACCEL_AGE
+from vector_observer.core.health import events
+from vector_observer.core.intake.clock import STAMP_LIMIT, Clock, start_clock, tick
+from vector_observer.core.intake.screening import (
     NO_IMU,
     NO_MAGNETOMETER,
     Imu,
@@ -36,8 +36,7 @@ from vector_observer.core.screening import (
     restart_mag,
     screen_imu,
 )
-from vector_observer.core.vector import ZERO, Vector, blend, norm, scale, square, subtract
-from vector_observer.core.window import (
+from vector_observer.core.intake.window import (
     EMPTY_FIELD_WINDOW,
     FieldWindow,
     Window,
@@ -45,6 +44,7 @@ from vector_observer.core.window import (
     add_imu,
     open_window,
 )
+from vector_observer.core.parameters.coefficients import Coefficients
 
 _INSTANT = 1e-12  # s
 _OLDEST_MAG = 0.5  # s; a sample further from the IMU's stamp is on another clock

@@ -1,1 +1,1 @@
-"""Simulation, error metrics, peers, calibration, tuning and the report."""
+"""An estimate held against a reference and against peers: alignment and scores."""

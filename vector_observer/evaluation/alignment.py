@@ -7,11 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from vector_observer.core import rotation
-from vector_observer.core.attitude import east_north_up
-from vector_observer.core.samples import Floats, Samples, Stamps
+from vector_observer.core.algebra import quaternions, rotation
+from vector_observer.core.intake.samples import Floats, Samples, Stamps
+from vector_observer.core.paper.attitude import east_north_up
 from vector_observer.errors import InputError
-from vector_observer.evaluation import quaternions
 from vector_observer.logs.recording import Reference
 
 AUTO: Literal["auto"] = "auto"

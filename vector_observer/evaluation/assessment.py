@@ -10,17 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from vector_observer.core import batch
-from vector_observer.core.health import Health
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import Floats
+from vector_observer.core.health.tally import Health
+from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation import charts, metrics
+from vector_observer.evaluation import metrics
 from vector_observer.evaluation.alignment import Alignment
 from vector_observer.evaluation.frames import for_scoring
 from vector_observer.evaluation.peers import run_peer
+from vector_observer.evaluation.report import charts
 from vector_observer.evaluation.residuals import residuals
 from vector_observer.evaluation.scoring import Score, Scorer
-from vector_observer.evaluation.sensors import Readings
+from vector_observer.logs.readings import Readings
 from vector_observer.logs.recording import Recording
 
 OURS = "vector_observer"

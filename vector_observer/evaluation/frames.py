@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import Floats
-from vector_observer.evaluation import quaternions
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.values import Parameters
 
 
 def for_scoring(parameters: Parameters) -> tuple[Parameters, tuple[str, ...]]:

@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
 
-from vector_observer.core.parameters import Parameters
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError, MissingExtraError
 from vector_observer.evaluation.alignment import Alignment
 from vector_observer.evaluation.assessment import Assessment, Failure, assess

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vector_observer.core.samples import Floats
-from vector_observer.evaluation.quaternions import conjugate, multiply
+from vector_observer.core.algebra.quaternions import conjugate, multiply
+from vector_observer.core.intake.samples import Floats
 
 CONVERGED_ERROR = np.radians(5.0)
 CONVERGED_SECONDS = 10.0

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from vector_observer.core.attitude import east_north_up
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import Floats, Samples
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.intake.samples import Floats, Samples
+from vector_observer.core.paper.attitude import east_north_up
+from vector_observer.core.parameters.coefficients import GRAVITY
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError, require
-from vector_observer.evaluation import quaternions
 from vector_observer.evaluation.frames import north_offset
-from vector_observer.evaluation.motions import GRAVITY
-from vector_observer.evaluation.sensors import Readings, last_known
+from vector_observer.logs.readings import Readings, last_known
 
 _GAP = 0.5  # s; a step longer than this and than ten usual steps is not integrated over
 _NWU_TO_ENU = quaternions.from_euler(0.0, 0.0, np.pi / 2)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import Floats
-from vector_observer.evaluation import quaternions
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.evaluation.frames import north_offset
-from vector_observer.evaluation.sensors import Readings
+from vector_observer.logs.readings import Readings
 
 
 def residuals(readings: Readings, attitude: Floats, parameters: Parameters) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vector_observer.core.samples import Floats, Samples
+from vector_observer.core.intake.samples import Floats, Samples
 from vector_observer.errors import InputError, require
 from vector_observer.logs import limits
 from vector_observer.logs.library import reading

@@ -6,8 +6,10 @@ from enum import Enum
 from pathlib import Path
 
 from vector_observer.errors import InputError
-from vector_observer.logs import broad, csv_text, dataflash, ulog
+from vector_observer.logs import broad
+from vector_observer.logs.autopilot import dataflash, ulog
 from vector_observer.logs.bags import compression, folder, mcap, sqlite
+from vector_observer.logs.csv import text as csv_text
 
 _HEAD_SIZE = 4096
 _BAG_MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG", b"#ROSRECORD", compression.ZSTD_MAGIC)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.samples import NO_STAMP, Floats, Stamps
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 
 _FURTHEST_NS = 1_000_000_000
 

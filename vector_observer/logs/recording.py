@@ -8,8 +8,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.samples import Floats, Samples, Stamps
+from vector_observer.core.intake.samples import Floats, Samples, Stamps
+from vector_observer.core.parameters.values import Parameters
 
 
 @dataclass(frozen=True)

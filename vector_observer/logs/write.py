@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from vector_observer.core.samples import NO_STAMP
+from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.errors import InputError
-from vector_observer.logs import cdr
+from vector_observer.files.output import whole_file
 from vector_observer.logs.bags.writer import bag_writer, is_bag_name
-from vector_observer.logs.output import whole_file
 from vector_observer.logs.pairing import nearest
 from vector_observer.logs.recording import Recording, Reference
+from vector_observer.messages import cdr
 
 _IMU, _MAG, _TRUTH = "/imu/data_raw", "/imu/mag", "/ground_truth"
 _BLOCK_ROWS = 1 << 14

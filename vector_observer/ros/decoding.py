@@ -7,7 +7,7 @@ from typing import Any
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, MagneticField
 
-from vector_observer.logs import cdr
+from vector_observer.messages import cdr
 
 
 def decode_imu(data: bytes) -> cdr.Decoded:

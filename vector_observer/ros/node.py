@@ -9,9 +9,9 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.estimator import Estimator
-from vector_observer.core.rotation import to_euler
-from vector_observer.logs import cdr
+from vector_observer.messages import cdr
 from vector_observer.ros.diagnostics import Diagnostics
 from vector_observer.ros.inputs import Inputs
 from vector_observer.ros.outputs import Outputs

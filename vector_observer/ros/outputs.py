@@ -12,9 +12,9 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
 
 from vector_observer.core import derived
+from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.estimator import Estimator
-from vector_observer.core.rotation import to_euler
-from vector_observer.logs import cdr
+from vector_observer.messages import cdr
 from vector_observer.ros import qos
 from vector_observer.ros.settings import Settings
 from vector_observer.ros.static_tree import tf_name

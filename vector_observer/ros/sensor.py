@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
 
-from vector_observer.logs.cdr import Decoded
+from vector_observer.messages.cdr import Decoded
 from vector_observer.ros import qos
 
 SILENCE = 3.0

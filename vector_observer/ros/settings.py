@@ -13,9 +13,14 @@ from rcl_interfaces.msg import (
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from vector_observer.core.node_table import NODE_SETTINGS, REPLACED_GAINS
-from vector_observer.core.parameters import Parameters
-from vector_observer.core.table import ESTIMATOR_SETTINGS, Setting, check, unknown_name_message
+from vector_observer.core.parameters.node_table import NODE_SETTINGS, REPLACED_GAINS
+from vector_observer.core.parameters.table import (
+    ESTIMATOR_SETTINGS,
+    Setting,
+    check,
+    unknown_name_message,
+)
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.ros import qos
 from vector_observer.ros.variants import Variant

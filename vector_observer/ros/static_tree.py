@@ -5,7 +5,13 @@ tf2_ros.Buffer cannot name a frame's parent, and the PyPI ROS 2 does not have it
 
 from __future__ import annotations
 
-from vector_observer.core.rotation import IDENTITY, Quaternion, conjugate, multiply, normalise
+from vector_observer.core.algebra.rotation import (
+    IDENTITY,
+    Quaternion,
+    conjugate,
+    multiply,
+    normalise,
+)
 
 
 def tf_name(frame: str) -> str:

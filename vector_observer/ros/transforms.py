@@ -9,8 +9,8 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from vector_observer.core.rotation import IDENTITY, Quaternion, conjugate, multiply
-from vector_observer.logs import cdr
+from vector_observer.core.algebra.rotation import IDENTITY, Quaternion, conjugate, multiply
+from vector_observer.messages import cdr
 from vector_observer.ros import qos
 from vector_observer.ros.settings import Settings
 from vector_observer.ros.static_tree import StaticTree, tf_name

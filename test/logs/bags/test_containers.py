@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from mcap.writer import CompressionType, IndexType
 
-from test.logs import bag_files as bags
+from test.logs.bags import bag_files as bags
 from test.logs.damage import damages
 from vector_observer.errors import InputError
 from vector_observer.logs import limits

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from test.logs import bag_files as bags
+from test.logs.bags import bag_files as bags
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.decoder import Decoded
 from vector_observer.logs.bags.definitions import layout

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rosbags.highlevel import AnyReader
 
-from test.logs import bag_files as bags
-from test.logs.bag_files import IMU, MAG, START, STEP, VECTOR, header, in_order, topic
-from vector_observer.core.samples import NO_STAMP
+from test.logs.bags import bag_files as bags
+from test.logs.bags.bag_files import IMU, MAG, START, STEP, VECTOR, header, in_order, topic
+from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.errors import InputError
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from test.logs import bag_files as bags
-from test.logs.bag_files import IMU, MAG, START, STEP, TF, header, in_order, topic
-from vector_observer.core.parameters import Parameters
+from test.logs.bags import bag_files as bags
+from test.logs.bags.bag_files import IMU, MAG, START, STEP, TF, header, in_order, topic
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read

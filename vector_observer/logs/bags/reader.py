@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from vector_observer.core import rotation
-from vector_observer.core.samples import Floats, Samples, Stamps
+from vector_observer.core.algebra import rotation
+from vector_observer.core.intake.samples import Floats, Samples, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag, open_bag
 from vector_observer.logs.bags.follower import Follower

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from vector_observer.core.samples import Floats
+from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag
 from vector_observer.logs.bags.sources import ATTITUDE, IMU, Catalogue, Source

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.samples import Floats
+from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag
 from vector_observer.logs.bags.decoder import Decoded

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vector_observer.core import rotation
-from vector_observer.core.samples import Floats
+from vector_observer.core.algebra import rotation
+from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag
 from vector_observer.logs.bags.sources import Source

@@ -1,0 +1,143 @@
+import base64
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from vector_observer.core import batch
+from vector_observer.core.parameters.values import Parameters
+from vector_observer.evaluation.alignment import Alignment
+from vector_observer.evaluation.assessment import OURS, Failure, assess
+from vector_observer.evaluation.report import charts
+from vector_observer.evaluation.report.page import write_report
+from vector_observer.evaluation.scoring import Scorer
+from vector_observer.logs.readings import Readings
+from vector_observer.logs.recording import Reference
+from vector_observer.simulation.sensors import flight
+
+MARKUP = "</script><img src=x><b>a & b"
+RECORDING = flight(10, 100).recording
+
+# Drags over the first chart as a user would, and writes down what the page then shows.
+DRAG = """<script>
+const frame = document.querySelector(".frame"), panel = document.querySelector(".plots").panel;
+const pictures = () => (panel.draw(), panel.figures.map(({ canvas }) => canvas.toDataURL()));
+const left = frame.getBoundingClientRect().left + MARGIN.left;
+const width = frame.clientWidth - MARGIN.left - MARGIN.right;
+const before = pictures();
+frame.setPointerCapture = () => {};  // only a real pointer can be captured
+for (const [type, part] of [["pointerdown", 0.4], ["pointermove", 0.6], ["pointerup", 0.6]])
+  frame.dispatchEvent(new PointerEvent(type, { clientX: left + part * width }));
+const redrawn = pictures().map((picture, i) => picture !== before[i]);
+const seen = { window: [panel.start, panel.end], redrawn };
+frame.dispatchEvent(new MouseEvent("dblclick"));
+seen.reset = [panel.start, panel.end];
+document.title = JSON.stringify(seen);
+</script>"""
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text, self.plots = set(), [], "", []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        if data.startswith('{"seconds"'):
+            self.plots.append(json.loads(data))
+        elif self.lasttag not in ("script", "style"):
+            self.text += data
+
+
+def floats(text):
+    return np.frombuffer(base64.b64decode(text), "<f4")
+
+
+@pytest.fixture(scope="module")
+def assessment():
+    return assess("flight", RECORDING, Parameters(k_alpha=0.123), alignment=Alignment(skip=2))
+
+
+def test_the_page_holds_the_figures_and_the_data(assessment, tmp_path):
+    write_report(tmp_path / "r.html", [assessment])
+    page = Page(tmp_path / "r.html")
+    assert f"{assessment.scores[OURS].total.rmse:.2f}°" in page.text
+    assert "first 2 s skipped" in page.text
+    assert "k_alpha0.123" in page.text
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+    (plots,) = page.plots
+    shown = {chart["title"]: chart["series"] for chart in plots["charts"]}
+    assert {"Roll", "Heading error", "Gyro bias", "Field strength"} < set(shown)
+    error = floats(shown["Total error"][-1]["values"])[floats(plots["seconds"]) >= 2]
+    assert np.sqrt(np.mean(error**2)) == pytest.approx(assessment.scores[OURS].total.rmse, 1e-5)
+    assert_allclose(floats(shown["Sample interval"][-1]["values"])[1:], 10)
+
+
+def test_names_from_files_stay_text(tmp_path):
+    reference = replace(RECORDING.reference, name=MARKUP)
+    recording = replace(
+        RECORDING, source=MARKUP, notes=(MARKUP,), mag_frame=MARKUP, reference=reference
+    )
+    named = assess(f"x{MARKUP}\udcff", recording, Parameters())
+    bare = assess("other", replace(RECORDING, reference=None), Parameters())
+    write_report(tmp_path / "r.html", [named, bare], [Failure(MARKUP, MARKUP)])
+    page = Page(tmp_path / "r.html")
+    assert "img" not in page.tags
+    assert page.text.count(MARKUP) == 8
+    assert len(page.plots) == 2
+
+
+def test_thinning_keeps_every_peak_in_order():
+    values = np.array([0, 9, 1, -3, np.nan, np.nan, np.nan, np.nan, np.nan, 2, 5, 4, 7], "f4")
+    assert_array_equal(charts.thin(values, 4), [9, -3, np.nan, np.nan, 2, 5, 7, 7])
+
+
+def test_an_hour_at_400_hz_fits_in_10_mb_and_keeps_a_one_sample_peak(assessment, tmp_path):
+    count = 3600 * 400
+    rows = np.arange(count) % 1000
+    samples = replace(RECORDING.samples[rows], stamp=np.arange(count) * 2_500_000)
+    reference = Reference("truth", samples.stamp, RECORDING.reference.quaternion[rows])
+    short = batch.run(RECORDING.samples, compiled=False)
+    long = {name: column[rows] for name, column in vars(short).items() if name != "health"}
+    long["bias"][777_777, 2] = 1.0
+    scorer = Scorer(replace(RECORDING, samples=samples, reference=reference))
+    attitudes = {OURS: long["quaternion"], "vqf": long["quaternion"]}
+    readings = Readings.of(samples, Parameters())
+    plots = charts.plots(
+        readings, replace(short, **long), attitudes, {}, scorer, charts.VALUES_PER_PAGE
+    )
+    write_report(tmp_path / "r.html", [replace(assessment, plots=plots)])
+    assert (tmp_path / "r.html").stat().st_size < 10e6
+    (bias,) = (chart for chart in plots.charts if chart.title == "Gyro bias")
+    assert bias.series[-1].values.max() == pytest.approx(np.degrees(1))
+    assert plots.seconds[bias.series[-1].values.argmax()] == pytest.approx(777_777 / 400, abs=0.2)
+
+
+def test_dragging_in_a_browser_zooms_every_chart(assessment, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    if not browser:
+        pytest.skip("needs chromium")
+    path = tmp_path / "r.html"
+    write_report(path, [assessment])
+    path.write_text(path.read_text("utf-8") + DRAG, "utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
+    assert seen["window"] == pytest.approx([4, 6], abs=0.05)
+    assert seen["redrawn"] == [True] * len(assessment.plots.charts)
+    assert seen["reset"] == pytest.approx([0, 9.99])

@@ -1,0 +1,134 @@
+import signal
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu, MagneticField
+
+from test.ros.commands import PATIENCE, VECTOR_OBSERVER, finish, run, running
+from test.ros.harness import Probe, stamp_of, xyz
+from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.logs.write import write_recording
+from vector_observer.ros.playback import player as module
+from vector_observer.ros.playback.loopback import loopback
+from vector_observer.ros.playback.player import Player, own_node
+from vector_observer.simulation.sensors import flight
+
+RECORDING = replace(flight(duration=1.0, rate=100.0).recording, mag_frame="compass")
+SAMPLES = RECORDING.samples
+HAS_MAG = SAMPLES.mag_stamp != NO_STAMP
+
+
+@pytest.fixture(autouse=True)
+def _private_network():
+    with loopback():
+        yield
+
+
+@pytest.fixture
+def file(tmp_path):
+    write_recording(RECORDING, tmp_path / "flight.csv")
+    return tmp_path / "flight.csv"
+
+
+def test_stamps_frames_and_values_are_kept_and_the_magnetometer_comes_first():
+    with own_node("listener") as node:
+        imu = node.create_subscription(Imu, "imu/data_raw", print, 1000)
+        mag = node.create_subscription(MagneticField, "imu/mag", print, 1000)
+        player = Player(node)
+        player.wait_for_subscriber()
+        assert player.play([RECORDING], speed=100.0) == len(SAMPLES)
+        player.finish()
+        (imus, imu_sent), (mags, mag_sent) = _take(imu), _take(mag)
+    assert [stamp_of(message) for message in imus] == SAMPLES.stamp.tolist()
+    assert [stamp_of(message) for message in mags] == SAMPLES.mag_stamp[HAS_MAG].tolist()
+    assert np.array_equal([xyz(message.angular_velocity) for message in imus], SAMPLES.gyr)
+    assert np.array_equal([xyz(message.linear_acceleration) for message in imus], SAMPLES.acc)
+    assert np.array_equal([xyz(message.magnetic_field) for message in mags], SAMPLES.mag[HAS_MAG])
+    assert (imus[0].header.frame_id, mags[0].header.frame_id) == ("imu_link", "compass")
+    assert imus[0].orientation_covariance[0] == -1
+    assert (mag_sent < imu_sent[HAS_MAG]).all()
+
+
+def _take(subscription):
+    """The waiting messages, and when each was published."""
+    taken = list(iter(lambda: subscription.handle.take_message(subscription.msg_type, False), None))
+    return [message for message, _ in taken], np.array([i["source_timestamp"] for _, i in taken])
+
+
+class SimulatedTime:
+    now = 0.0
+
+    def monotonic(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+
+@pytest.mark.parametrize(
+    ("jump", "speed", "seconds"),
+    [(0, 1.0, 0.99), (0, 4.0, 0.99 / 4), (2, 1.0, 2.99), (1e8, 1.0, 5.98), (-1, 1.0, 0.98)],
+)
+def test_the_pace_follows_the_stamps_but_not_a_clock_that_was_set(
+    monkeypatch, jump, speed, seconds
+):
+    clock = SimulatedTime()
+    monkeypatch.setattr(module, "time", clock)
+    later = replace(SAMPLES[50:], stamp=SAMPLES.stamp[50:] + int(jump * 1e9))
+    with own_node("player") as node:
+        Player(node).play([replace(RECORDING, samples=s) for s in (SAMPLES[:50], later)], speed)
+    assert clock.now == pytest.approx(seconds)
+
+
+def test_the_node_answers_every_message_from_the_first(start, file):
+    _, probe = start()
+    with running(*VECTOR_OBSERVER, "play", file, "--rate", "2") as process:
+        probe.await_count(probe.data, len(SAMPLES))
+        code, output = finish(process)
+    assert (code, output.splitlines()[-1]) == (0, f"played {len(SAMPLES)} IMU messages")
+    assert [stamp_of(message) for message in probe.data] == SAMPLES.stamp.tolist()
+
+
+def test_it_waits_then_loops_on_a_remapped_topic_with_a_clock_until_ctrl_c(file):
+    options = ["--loop", "--clock", "--rate", "4", "--ros-args", "-r", "imu/data_raw:=/imu0"]
+    with running(*VECTOR_OBSERVER, "play", file, *options) as process, Probe() as probe:
+        assert process.stdout.readline() == "waiting for a subscriber to /imu0\n"
+        times, messages = probe.listen(Clock, "/clock"), probe.listen(Imu, "/imu0")
+        probe.await_count(messages, 2 * len(SAMPLES))
+        process.send_signal(signal.SIGINT)
+        assert finish(process)[0] == 0
+    stamps = SAMPLES.stamp.tolist()
+    assert [stamp_of(message) for message in messages[: 2 * len(stamps)]] == 2 * stamps
+    assert times
+    assert {time.clock.sec * 10**9 + time.clock.nanosec for time in times} <= set(stamps)
+
+
+def test_a_bad_file_is_refused_without_waiting(tmp_path):
+    code, output = run(*VECTOR_OBSERVER, "play", tmp_path / "absent.mcap")
+    assert code == 1
+    assert "absent.mcap" in output
+
+
+@pytest.mark.parametrize("arguments", [["-r", "no rule"], ["--rate", "2"], ["-r", "__ns:=robot"]])
+def test_bad_ros_arguments_are_refused(file, arguments):
+    code, output = run(*VECTOR_OBSERVER, "play", file, "--ros-args", *arguments)
+    assert code == 1
+    assert "ROS refused the arguments" in output
+
+
+def test_a_recordings_own_mounting_goes_on_tf_static():
+    tf2_messages = pytest.importorskip("tf2_msgs.msg")
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    with own_node("listener") as node:
+        assert Player(node).announce_mounting(replace(RECORDING, mag_mounting=(0.0, 0.0, 1.0)))
+        static = node.create_subscription(tf2_messages.TFMessage, "/tf_static", print, latched)
+        deadline = time.monotonic() + PATIENCE
+        while not (messages := _take(static)[0]) and time.monotonic() < deadline:
+            time.sleep(0.02)
+    (link,) = messages[0].transforms
+    assert (link.header.frame_id, link.child_frame_id) == ("imu_link", "compass")
+    assert link.transform.rotation.z == pytest.approx(np.sin(0.5))

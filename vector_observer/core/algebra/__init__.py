@@ -1,0 +1,1 @@
+"""Vectors, rotations and least squares: mathematics that knows nothing of sensors."""

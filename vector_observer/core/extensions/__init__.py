@@ -1,1 +1,0 @@
-"""What `default` and `uav` add to the paper's observer. Each module has its own switch."""

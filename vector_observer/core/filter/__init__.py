@@ -1,0 +1,1 @@
+"""The filter's state, its prediction, and one file for each measurement."""

@@ -1,0 +1,1 @@
+"""The paper alone: its equations, the Observer, the attitude and the Lyapunov function."""

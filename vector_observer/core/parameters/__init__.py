@@ -1,0 +1,1 @@
+"""The parameter table, the presets, Parameters, and the coefficients derived from them."""

@@ -1,0 +1,91 @@
+"""The parameters in the form that the step uses."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vector_observer.core.algebra.rotation import (
+    IDENTITY,
+    Quaternion,
+    from_euler,
+    multiply,
+    to_matrix,
+)
+from vector_observer.core.algebra.vector import Matrix, Vector
+from vector_observer.core.paper.gain import Gain, make_gain
+from vector_observer.core.parameters.presets import NO_EXTENSIONS
+from vector_observer.core.parameters.values import Parameters
+
+GRAVITY = 9.80665  # m/s²
+
+# For each world: the rotation to it from ENU, and from a z-up world that shares its x axis.
+_WORLDS = {
+    "enu": (IDENTITY, IDENTITY),
+    "nwu": (from_euler(0.0, 0.0, -math.pi / 2), IDENTITY),
+    "ned": (from_euler(math.pi, 0.0, math.pi / 2), (0.0, 1.0, 0.0, 0.0)),
+}
+
+
+class Coefficients(NamedTuple):
+    """Fields named as a parameter are that parameter."""
+
+    k_alpha: Gain
+    k_beta: Gain
+    l_alpha: Gain
+    l_beta: Gain
+    mag_bias: Vector
+    mag_matrix: Matrix  # mounting · soft iron
+    magnetic_world: Quaternion  # from magnetic ENU to the output's world
+    free_world: Quaternion  # from the first sample's level frame to the output's world
+    second_order: bool
+    adaptive_heading: bool
+    rest_detection: bool
+    mag_rejection: bool
+    hard_iron: bool
+    mag_latency: bool
+    recovery: bool
+    correction_period: float
+    gyro_noise: float
+    gyro_scale_error: float
+    acceleration_tolerance: float
+    bias_stddev: float
+    bias_drift: float
+    turn_bias_drift: float
+    rest_max_rate: float
+    mag_tolerance: float
+    hard_iron_stddev: float
+    max_speed_change: float
+    use_mag: bool
+    constant_dt: float
+    gyro_scale: float
+    accel_scale: float
+    initial_bias: Vector
+    orientation_stddev: float
+
+
+def derive(parameters: Parameters) -> Coefficients:
+    p = parameters
+    if p.stateless:  # the paper's observer, so fast that each estimate is the measurement
+        p = p.replace(k_alpha=1e6, k_beta=1e6, l_alpha=0.0, l_beta=0.0, **NO_EXTENSIONS)
+    from_enu, from_level = _WORLDS[p.world_frame]
+    mounting = np.array(to_matrix(from_euler(*p.mag_mounting)))
+    x, y, z = map(tuple, (mounting @ np.reshape(p.mag_soft_iron, (3, 3))).tolist())
+    derived = {
+        "k_alpha": make_gain("k_alpha", p.k_alpha),
+        "k_beta": make_gain("k_beta", p.k_beta),
+        "l_alpha": make_gain("l_alpha", p.l_alpha),
+        "l_beta": make_gain("l_beta", p.l_beta),
+        "mag_bias": (p.mag_bias_x, p.mag_bias_y, p.mag_bias_z),
+        "mag_matrix": (x, y, z),
+        "magnetic_world": multiply(_yaw(p.yaw_offset), multiply(from_enu, _yaw(-p.declination))),
+        "free_world": multiply(_yaw(p.yaw_offset + p.initial_yaw), from_level),
+    }
+    values = p.as_dict() | derived
+    return Coefficients._make(values[name] for name in Coefficients._fields)
+
+
+def _yaw(angle: float) -> Quaternion:
+    return from_euler(0.0, 0.0, angle)

@@ -1,0 +1,69 @@
+"""The settings of the node that the Estimator does not use. Data only, so that no ROS is needed
+to read the node's parameter files."""
+
+from vector_observer.core.parameters.presets import PRESETS
+from vector_observer.core.parameters.table import Setting
+
+
+def _setting(
+    name: str,
+    default: bool | str,
+    description: str,
+    *,
+    live: bool = True,
+    choices: tuple[str, ...] = (),
+) -> tuple[str, Setting]:
+    return name, Setting(name, default, "", description, choices=choices, group="Node", live=live)
+
+
+NODE_SETTINGS = dict(
+    [
+        _setting(
+            "preset",
+            "default",
+            "The defaults of the estimator's parameters; any parameter that is given overrides it.",
+            choices=tuple(PRESETS),
+            live=False,
+        ),
+        _setting("publish_tf", True, "Broadcast the attitude on /tf."),
+        _setting("fixed_frame", "odom", "The world frame's name in TF and in the outputs."),
+        _setting(
+            "base_frame",
+            "",
+            "Broadcast for this frame, such as base_link, instead of the IMU's. "
+            "Static TF must join the two.",
+        ),
+        _setting("reverse_tf", False, "Make fixed_frame the child, and invert the transform."),
+        _setting(
+            "remove_gravity_vector", False, "Take gravity out of linear_acceleration in imu/data."
+        ),
+        _setting(
+            "remove_gyro_bias",
+            False,
+            "Take the estimated bias out of angular_velocity in imu/data.",
+        ),
+        _setting(
+            "publish_debug_topics",
+            False,
+            "Publish imu/rpy/filtered, imu/rpy/raw and imu/steady_state.",
+            live=False,
+        ),
+        _setting(
+            "publish_pose",
+            False,
+            "Publish the attitude on imu/pose as a PoseStamped, whose position is zero.",
+            live=False,
+        ),
+    ]
+)
+
+REPLACED_GAINS = (
+    "gain",
+    "zeta",
+    "gain_acc",
+    "gain_mag",
+    "bias_alpha",
+    "do_adaptive_gain",
+    "do_bias_estimation",
+)
+"""The gains of imu_filter_madgwick and imu_complementary_filter: accepted, and without effect."""

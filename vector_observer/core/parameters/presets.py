@@ -1,0 +1,31 @@
+"""What each preset changes from the table's defaults. The files in config/ say why."""
+
+from vector_observer.core.parameters.table import Value
+
+EXTENSIONS = (
+    "second_order",
+    "adaptive_heading",
+    "rest_detection",
+    "mag_rejection",
+    "hard_iron",
+    "mag_latency",
+    "recovery",
+)
+
+NO_EXTENSIONS: dict[str, Value] = {**dict.fromkeys(EXTENSIONS, False), "correction_period": 0.0}
+
+PRESETS: dict[str, dict[str, Value]] = {
+    "paper": {"k_alpha": 10.0, "k_beta": 10.0, "l_alpha": 0.15, "l_beta": 0.15, **NO_EXTENSIONS},
+    "plain": {"k_alpha": 0.2, "k_beta": 0.1, "l_alpha": 0.001, "l_beta": 0.002, **NO_EXTENSIONS},
+    "default": {},
+    "uav": {
+        "k_beta": 0.19,
+        "gyro_noise": 0.0017,
+        "gyro_scale_error": 0.0015,
+        "acceleration_tolerance": 0.09,
+        "turn_bias_drift": 0.002,
+        "mag_tolerance": 0.04,
+        "bias_stddev": 0.01,
+        "max_speed_change": 25.0,
+    },
+}

@@ -1,0 +1,109 @@
+"""An evaluation as text for a terminal, or as JSON."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from vector_observer.evaluation.assessment import Assessment, Failure
+from vector_observer.evaluation.report import words as summary
+from vector_observer.evaluation.report.words import ERRORS, FIGURES
+from vector_observer.files.terminal import printable
+from vector_observer.replay.input_facts import finding_line
+
+
+def as_text(assessments: Sequence[Assessment]) -> str:
+    """A block for each recording and, if several were scored, a table of them all."""
+    blocks = [_block(assessment) for assessment in assessments]
+    scored = [assessment for assessment in assessments if assessment.scores]
+    if len(scored) > 1:
+        blocks.append(_overview(scored))
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
+
+
+def as_json(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> str:
+    """Angles are in degrees, the bias in rad/s and times in seconds."""
+    document = {
+        "recordings": [_entry(assessment) for assessment in assessments],
+        "mean_rmse": {
+            label: {"recordings": count, **dict(zip(ERRORS, means, strict=True))}
+            for label, (count, means) in summary.mean_rmse(assessments).items()
+        },
+        "failures": [failure._asdict() for failure in failures],
+        "parameters": assessments[0].parameters.as_dict() if assessments else None,
+    }
+    # JSON has no NaN or Infinity: they become null.
+    return json.dumps(json.loads(json.dumps(document), parse_constant=lambda _: None), indent=2)
+
+
+def _block(assessment: Assessment) -> list[str]:
+    lines = [assessment.name]
+    lines += [f"  {label:<10} {text}" for label, text in summary.facts(assessment).items()]
+    lines += [f"  {'note':<10} {note}" for note in assessment.notes]
+    lines += [
+        f"  {'finding':<10} {finding_line(finding)}" for finding in assessment.health.findings
+    ]
+    if not assessment.scores:
+        return lines
+    groups = "  ".join(f" {f' {kind} ':-^27}" for kind in ERRORS)
+    heads = "  ".join(["".join(f"{head:>7}" for head in FIGURES.values())] * len(ERRORS))
+    lines += ["", f"  {'error, degrees':<15}{groups}", f"  {'':<15}{heads}  converged"]
+    for label, score in assessment.scores.items():
+        cells = "  ".join(
+            "".join(f"{getattr(getattr(score, kind), figure):7.2f}" for figure in FIGURES)
+            for kind in ERRORS
+        )
+        lines.append(f"  {label:<15}{cells}  {summary.convergence(score):>9}")
+    return lines
+
+
+def _overview(assessments: Sequence[Assessment]) -> list[str]:
+    rows = [
+        (name if index == 0 else "", label, summary.rmse(score))
+        for name, assessment in zip(summary.short_names(assessments), assessments, strict=True)
+        for index, (label, score) in enumerate(assessment.scores.items())
+    ]
+    means = summary.mean_rmse(assessments)
+    rows += [(f"mean of {count}", label, mean) for label, (count, mean) in means.items()]
+    title = "RMSE, degrees"
+    width = max(len(title), *(len(name) for name, _, _ in rows))
+    lines = [f"{title:<{width}}  {'filter':<15}" + "".join(f"{kind:>13}" for kind in ERRORS)]
+    lines += [
+        f"{name:<{width}}  {label:<15}" + "".join(f"{value:13.2f}" for value in values)
+        for name, label, values in rows
+    ]
+    lines.insert(-len(means), "-" * len(lines[0]))
+    return [*lines, f"alignment: {summary.alignments(assessments)}"]
+
+
+def _entry(assessment: Assessment) -> dict[str, Any]:
+    alignment = None
+    if assessment.alignment is not None:
+        alignment = dataclasses.asdict(assessment.alignment)
+        alignment["mounting"] = [math.degrees(angle) for angle in alignment["mounting"]]
+    return {
+        "name": assessment.name,
+        "source": assessment.source,
+        "duration": assessment.duration,
+        "reference": assessment.reference,
+        "alignment": alignment,
+        "scores": _plain(assessment.scores),
+        "bias": assessment.bias,
+        "residuals": _plain(assessment.residuals),
+        "health": _plain(assessment.health),
+        "notes": assessment.notes,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Dataclasses and named tuples as dictionaries, at any depth."""
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    elif hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value

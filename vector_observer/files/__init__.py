@@ -1,0 +1,1 @@
+"""What the node and the commands share: parameter files, safe outputs, terminal text."""

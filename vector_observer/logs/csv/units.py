@@ -1,0 +1,74 @@
+"""Units as people spell them, and their factors to SI (to nanoseconds, for time)."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+
+from vector_observer.core.parameters.coefficients import GRAVITY
+
+
+def _spellings(*units: tuple[float, str]) -> dict[str, float]:
+    return {name: factor for factor, names in units for name in names.split()}
+
+
+_FACTORS = {
+    "time": _spellings(
+        (1e9, "s sec secs second seconds"),
+        (1e6, "ms msec millis millisecond milliseconds"),
+        (1e3, "us usec micros microsecond microseconds"),
+        (1.0, "ns nsec nanos nanosecond nanoseconds"),
+    ),
+    "gyro": _spellings(
+        (1.0, "rad rads radss rads1 radps rps radsec radianss radiansec radiansecond"),
+        (1e-3, "mrads"),
+        (math.pi / 180, "deg degs degs1 dps degps degsec degrees degreess degreessec"),
+        (math.pi / 180e3, "mdps mdegs"),
+        (math.pi / 30, "rpm"),
+    ),
+    "accel": _spellings(
+        (1.0, "ms2 mss mps2 mpss msec2"),
+        (GRAVITY, "g gs"),
+        (GRAVITY / 1000, "mg millig"),
+        (0.3048, "fts2"),
+    ),
+    # Only the field's direction and changes matter, so a scale without a unit serves as it is.
+    "mag": _spellings(
+        (1.0, "t tesla au counts count lsb"),
+        (1e-3, "mt millitesla"),
+        (1e-6, "ut utesla microt microtesla"),
+        (1e-9, "nt nanotesla"),
+        (1e-4, "g gs ga gauss"),
+        (1e-7, "mg mgs mga mgauss milligauss"),
+    ),
+}
+EXAMPLES = {
+    "time": "s, ms, us or ns",
+    "gyro": "rad/s, deg/s, mdps or rpm",
+    "accel": "m/s^2, g or mg",
+    "mag": "T, mT, uT, nT, gauss, mgauss or counts",
+}
+_CODE_PAGES = ("utf-8", "cp1252", "gbk", "cp932", "cp949", "cp437", "mac-roman")
+
+
+def factor(sensor: str, unit: str) -> float | None:
+    """What one `unit` is worth, or None if it is no unit of this sensor.
+
+    A scale may come first, as in "0.061 deg/s" for raw counts. A legacy file does not say its code
+    page; the right one is the one that spells a unit.
+    """
+    scale = 1.0
+    if number := re.match(r"\d{1,12}(\.\d*)?([eE][-+]?\d)?", unit):
+        scale, unit = float(number[0]), unit[number.end() :]
+    raw = unit.encode("utf-8", "surrogateescape")
+    for code_page in _CODE_PAGES:
+        found = _FACTORS[sensor].get(_squash(raw.decode(code_page, "replace")))
+        if found and scale:
+            return scale * found
+    return None
+
+
+def _squash(unit: str) -> str:
+    unit = unicodedata.normalize("NFKC", re.sub("[°º˚]", "deg", unit)).casefold()
+    return re.sub(r"per|[-−\s_/^*.·]", "", unit.replace("μ", "u"))

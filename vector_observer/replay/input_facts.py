@@ -1,0 +1,23 @@
+"""The lines about a recording's input with which `replay` and `evaluate` both begin."""
+
+from __future__ import annotations
+
+from vector_observer.core.health.tally import Finding, Health
+
+
+def input_facts(source: str, duration: float, health: Health) -> dict[str, str]:
+    """Rates are means over the whole recording."""
+    imu_rate = (health.imu_samples - 1) / duration if duration > 0 else 0.0
+    rates = f"{health.imu_samples:,} IMU samples at {imu_rate:.4g} Hz"
+    mag = f"magnetometer at {imu_rate * health.mag_samples / max(health.imu_samples, 1):.4g} Hz"
+    skipped = ", ".join(f"{count:,} {cause}" for cause, count in health.skipped.items() if count)
+    return {
+        "read": source,
+        "input": f"{duration:.1f} s, {rates}, {mag if health.mag_samples else 'no magnetometer'}",
+        "health": f"skipped: {skipped or 'none'}; gaps: {health.gaps}; restarts: {health.restarts}",
+    }
+
+
+def finding_line(finding: Finding) -> str:
+    """With its count, so that a single event does not read as a lasting fault."""
+    return f"{finding.message} ({'once' if finding.count == 1 else f'{finding.count:,} times'})"

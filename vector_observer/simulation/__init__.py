@@ -1,0 +1,1 @@
+"""Made-up recordings with known truth, and the paper's experiment."""
