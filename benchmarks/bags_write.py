@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vector_observer.core.intake.samples import NO_STAMP
-from vector_observer.logs.recording import Reference, join_samples
+from vector_observer.core.intake.samples import NO_STAMP, join_samples
+from vector_observer.logs.recording import Reference
 from vector_observer.logs.write import write_recording
 from vector_observer.simulation.sensors import flight
 

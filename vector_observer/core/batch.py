@@ -37,6 +37,10 @@ class Result:
     mag_disturbed: NDArray[np.bool_]
     skipped: NDArray[np.bool_]
     health: Health  # at the end
+    # (N,), m/s: the length of the latest innovation, NaN before the first; None without samples
+    world_velocity_residual: Floats | None = None
+    body_velocity_residual: Floats | None = None
+    smoothed: bool = False
 
 
 class BatchEstimator(Estimator):

@@ -57,7 +57,7 @@ def _fusion(package: Any, feed: _Feed) -> Floats:
     bias = package.Bias().set_settings(package.BiasSettings(sample_rate=rate))
     attitude = np.empty((len(feed.step), 4))
     for row, (step, gyr, acc, mag) in enumerate(feed):
-        ahrs.set_sample_period(step).update(bias.update(np.degrees(gyr)), acc / GRAVITY[2], mag)
+        ahrs.set_sample_period(step).update(bias.update(np.degrees(gyr)), acc / GRAVITY, mag)
         attitude[row] = ahrs.get_quaternion()
     return attitude
 

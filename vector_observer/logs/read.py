@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from vector_observer.core.intake.samples import join_samples
 from vector_observer.errors import InputError
 from vector_observer.logs import broad, limits
 from vector_observer.logs.autopilot import dataflash, ulog
@@ -16,7 +17,7 @@ from vector_observer.logs.bags.folder import METADATA, is_bag_folder
 from vector_observer.logs.csv import reader as csv_reader
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
-from vector_observer.logs.recording import Recording, Reference, join_samples
+from vector_observer.logs.recording import Recording, Reference
 
 _NO_OPTIONS = ReadOptions()
 _TOPIC_OPTIONS = ("imu_topic", "gyro_topic", "accel_topic", "mag_topic", "reference")

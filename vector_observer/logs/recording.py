@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,14 +32,14 @@ class Recording:
     mag_frame: str = ""
     notes: tuple[str, ...] = ()  # what the reader chose, assumed or found wrong
     mag_mounting: tuple[float, float, float] | None = None  # as the parameter, from static TF
+    body_velocity_mounting: tuple[float, float, float] | None = None  # the same
+    body_velocity_position: tuple[float, float, float] | None = None
 
     def mounted(self, parameters: Parameters) -> Parameters:
-        """`parameters` with the file's own mounting of the magnetometer, unless they set one."""
-        if self.mag_mounting is None or any(parameters.mag_mounting):
-            return parameters
-        return parameters.replace(mag_mounting=self.mag_mounting)
-
-
-def join_samples(parts: Sequence[Samples]) -> Samples:
-    names = [field.name for field in fields(Samples)]
-    return Samples(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        """`parameters` with the file's own mountings, except those that they set."""
+        own = {
+            name: getattr(self, name)
+            for name in ("mag_mounting", "body_velocity_mounting", "body_velocity_position")
+            if getattr(self, name) is not None and not any(getattr(parameters, name))
+        }
+        return parameters.replace(**own) if own else parameters

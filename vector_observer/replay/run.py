@@ -14,12 +14,13 @@ from vector_observer.core.algebra.rotation import Quaternion, to_euler
 from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.batch import BatchEstimator
 from vector_observer.core.health.tally import Health
+from vector_observer.core.intake.samples import join_samples
 from vector_observer.errors import InputError
 from vector_observer.files.parameter_sources import to_parameters
 from vector_observer.files.terminal import printable
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read_chunks
-from vector_observer.logs.recording import Recording, join_samples
+from vector_observer.logs.recording import Recording
 from vector_observer.logs.timeline import elapsed
 from vector_observer.replay.bag import unused_settings
 from vector_observer.replay.input_facts import finding_line, input_facts

@@ -110,7 +110,7 @@ def test_an_hour_at_400_hz_fits_in_10_mb_and_keeps_a_one_sample_peak(assessment,
     samples = replace(RECORDING.samples[rows], stamp=np.arange(count) * 2_500_000)
     reference = Reference("truth", samples.stamp, RECORDING.reference.quaternion[rows])
     short = batch.run(RECORDING.samples, compiled=False)
-    long = {name: column[rows] for name, column in vars(short).items() if name != "health"}
+    long = {name: column[rows] for name, column in vars(short).items() if np.ndim(column)}
     long["bias"][777_777, 2] = 1.0
     scorer = Scorer(replace(RECORDING, samples=samples, reference=reference))
     attitudes = {OURS: long["quaternion"], "vqf": long["quaternion"]}

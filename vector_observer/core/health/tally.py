@@ -32,6 +32,18 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class VelocityHealth:
+    """Of a world or a body velocity."""
+
+    rate: float  # Hz, by the stamps; 0 until known
+    samples: int
+    rejected: int  # samples that were not used
+    used: bool  # whether any sample has been
+    delay: float  # s, as learnt; 0 for a body velocity
+    scale: float  # reading per true speed, as learnt; 1 for a world velocity
+
+
+@dataclass(frozen=True)
 class Health:
     imu_rate: float  # Hz, by the stamps; 0 until known
     mag_rate: float
@@ -45,6 +57,10 @@ class Health:
     converged: bool
     field_strength: float  # calibrated, in the unit received
     findings: tuple[Finding, ...]
+    world_velocity: VelocityHealth | None = None  # None until a sample has come
+    body_velocity: VelocityHealth | None = None
+    true_north: bool = False  # whether a world velocity has given the heading
+    declination: float | None = None  # rad, east positive, once learnt from a world velocity
 
 
 class Tally:

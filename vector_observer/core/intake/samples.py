@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,30 @@ Floats = NDArray[np.float64]
 Stamps = NDArray[np.int64]
 
 NO_STAMP = -(2**63)
-"""In `Samples.mag_stamp`: no magnetometer sample came with this row."""
+"""In a slower sensor's stamps: no sample came with this row."""
+
+ACCEL_CLIPPED, GYRO_CLIPPED = 0b000111, 0b111000
+"""In `Samples.clipped`: the x, y and z axes, lowest bit first, that the driver says are clipped."""
+
+Selection = slice | NDArray[np.bool_] | NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Velocities:
+    """One row per IMU sample, with the velocity sample that arrived last before it."""
+
+    stamp: Stamps  # (N,), ns; NO_STAMP where there is no sample
+    value: Floats  # (N, 3), m/s; NaN in a component that was not measured
+    stddev: Floats  # (N, 3), m/s; NaN where no accuracy is stated
+
+    @classmethod
+    def synchronous(cls, stamp: Stamps, value: Floats, stddev: Floats | None = None) -> Velocities:
+        """Rows that share the IMU's stamps; a row of NaN is no sample."""
+        unstated = np.broadcast_to(np.nan, value.shape)
+        return cls(_where_present(stamp, value), value, unstated if stddev is None else stddev)
+
+    def __getitem__(self, rows: Selection) -> Velocities:
+        return Velocities(self.stamp[rows], self.value[rows], self.stddev[rows])
 
 
 @dataclass(frozen=True)
@@ -26,20 +51,69 @@ class Samples:
     acc: Floats  # (N, 3), m/s²
     mag: Floats  # (N, 3), T; NaN where there is no sample
     mag_stamp: Stamps  # (N,), ns; NO_STAMP where there is no sample
+    world_velocity: Velocities | None = None  # ENU
+    body_velocity: Velocities | None = None  # the axes that `body_velocity_mounting` names
+    clipped: NDArray[np.uint8] | None = None  # (N,), where the driver has such flags
 
     @classmethod
-    def synchronous(cls, stamp: Stamps, gyr: Floats, acc: Floats, mag: Floats | None) -> Samples:
-        """Rows whose magnetometer shares the IMU's stamps; a row of NaN is no sample."""
+    def synchronous(
+        cls,
+        stamp: Stamps,
+        gyr: Floats,
+        acc: Floats,
+        mag: Floats | None,
+        world_velocity: Floats | None = None,
+        body_velocity: Floats | None = None,
+    ) -> Samples:
+        """Rows whose other sensors share the IMU's stamps; a row of NaN is no sample."""
+        world, body = (
+            None if value is None else Velocities.synchronous(stamp, value)
+            for value in (world_velocity, body_velocity)
+        )
         if mag is None:
-            return cls(stamp, gyr, acc, np.full_like(gyr, np.nan), np.full_like(stamp, NO_STAMP))
-        missing = np.isnan(mag)
-        absent = missing[:, 0] & missing[:, 1] & missing[:, 2]
-        return cls(stamp, gyr, acc, mag, np.where(absent, NO_STAMP, stamp))
+            mag, mag_stamp = np.full_like(gyr, np.nan), np.full_like(stamp, NO_STAMP)
+        else:
+            mag_stamp = _where_present(stamp, mag)
+        return cls(stamp, gyr, acc, mag, mag_stamp, world, body)
 
     def __len__(self) -> int:
         return len(self.stamp)
 
-    def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Samples:
-        return Samples(
-            self.stamp[rows], self.gyr[rows], self.acc[rows], self.mag[rows], self.mag_stamp[rows]
+    def __getitem__(self, rows: Selection) -> Samples:
+        columns = (getattr(self, field.name) for field in fields(self))
+        chosen: list[Any] = [None if column is None else column[rows] for column in columns]
+        return Samples(*chosen)
+
+
+def join_samples(parts: Sequence[Samples]) -> Samples:
+    """One after the other. A part that lacks a velocity has no samples of it."""
+    always = ("stamp", "gyr", "acc", "mag", "mag_stamp")
+    joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in always}
+    clipped = None
+    if any(part.clipped is not None for part in parts):
+        clipped = np.concatenate(
+            [np.zeros(len(p), np.uint8) if p.clipped is None else p.clipped for p in parts]
         )
+    return Samples(
+        **joined,
+        world_velocity=_join_velocities(parts, "world_velocity"),
+        body_velocity=_join_velocities(parts, "body_velocity"),
+        clipped=clipped,
+    )
+
+
+def _join_velocities(parts: Sequence[Samples], name: str) -> Velocities | None:
+    if all(getattr(part, name) is None for part in parts):
+        return None
+    each = [
+        getattr(part, name) or Velocities.synchronous(part.stamp, np.full_like(part.gyr, np.nan))
+        for part in parts
+    ]
+    return Velocities(
+        *(np.concatenate([getattr(v, field.name) for v in each]) for field in fields(Velocities))
+    )
+
+
+def _where_present(stamp: Stamps, vectors: Floats) -> Stamps:
+    missing = np.isnan(vectors)
+    return np.where(missing[:, 0] & missing[:, 1] & missing[:, 2], NO_STAMP, stamp)

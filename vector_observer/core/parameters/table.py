@@ -111,6 +111,18 @@ ESTIMATOR_SETTINGS = _group(
             "mag_bias.", -1e12, 1e12),
     Setting("mag_mounting", (0.0, 0.0, 0.0), "rad", "Roll, pitch and yaw of the magnetometer in "
             "the IMU's frame.", -_TURN, _TURN),
+    Setting("imu_mounting", (0.0, 0.0, 0.0), "rad", "Roll, pitch and yaw of the IMU's own axes in "
+            "the frame that its messages name. Its readings are turned into that frame.",
+            -_TURN, _TURN),
+    Setting("accel_offset", (0.0, 0.0, 0.0), "m/s²", "Subtracted from the accelerometer, after "
+            "accel_scale.", -20.0, 20.0),
+    Setting("accel_axis_scale", (1.0, 1.0, 1.0), "", "Factor for each of the accelerometer's "
+            "axes, after accel_offset.", 0.5, 2.0),
+    Setting("use_velocity", True, "", "Use a world or a body velocity where there is one."),
+    Setting("body_velocity_mounting", (0.0, 0.0, 0.0), "rad", "Roll, pitch and yaw of the body "
+            "velocity's axes in the IMU's frame.", -_TURN, _TURN),
+    Setting("body_velocity_position", (0.0, 0.0, 0.0), "m", "The point whose body velocity is "
+            "measured, in the IMU's frame.", -1e3, 1e3),
 ) | _group(
     "Output",
     Setting("world_frame", "enu", "", "The world's axes.", choices=("enu", "nwu", "ned")),

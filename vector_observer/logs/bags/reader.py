@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from vector_observer.core.algebra import rotation
-from vector_observer.core.intake.samples import Floats, Samples, Stamps
+from vector_observer.core.intake.samples import Floats, Samples, Stamps, join_samples
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.bag import Bag, open_bag
 from vector_observer.logs.bags.follower import Follower
@@ -19,7 +19,7 @@ from vector_observer.logs.bags.streams import Series, components, decode, frame_
 from vector_observer.logs.bags.transforms import static_rotation
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.pairing import mag_columns, nearest
-from vector_observer.logs.recording import Recording, join_samples
+from vector_observer.logs.recording import Recording
 
 CHUNK_ROWS = 1 << 16
 
