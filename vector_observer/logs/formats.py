@@ -8,7 +8,7 @@ from pathlib import Path
 from vector_observer.errors import InputError
 from vector_observer.logs import broad
 from vector_observer.logs.autopilot import dataflash, ulog
-from vector_observer.logs.bags import compression, folder, mcap, sqlite
+from vector_observer.logs.bags.containers import compression, folder, mcap, sqlite
 from vector_observer.logs.csv import text as csv_text
 
 _HEAD_SIZE = 4096

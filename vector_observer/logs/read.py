@@ -13,7 +13,7 @@ from vector_observer.errors import InputError
 from vector_observer.logs import broad, limits
 from vector_observer.logs.autopilot import dataflash, ulog
 from vector_observer.logs.bags import reader as bag_reader
-from vector_observer.logs.bags.folder import METADATA, is_bag_folder
+from vector_observer.logs.bags.containers.folder import METADATA, is_bag_folder
 from vector_observer.logs.csv import reader as csv_reader
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions

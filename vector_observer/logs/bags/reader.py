@@ -11,12 +11,20 @@ import numpy as np
 from vector_observer.core.algebra import rotation
 from vector_observer.core.intake.samples import Floats, Samples, Stamps, join_samples
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.bag import Bag, open_bag
-from vector_observer.logs.bags.follower import Follower
-from vector_observer.logs.bags.references import ReferenceReader
-from vector_observer.logs.bags.sources import ACCEL, GYRO, IMU, MAG, Catalogue, Sensors, Source
-from vector_observer.logs.bags.streams import Series, components, decode, frame_of, stream
-from vector_observer.logs.bags.transforms import static_rotation
+from vector_observer.logs.bags.containers.bag import Bag, open_bag
+from vector_observer.logs.bags.decoding.follower import Follower
+from vector_observer.logs.bags.decoding.streams import Series, components, decode, frame_of, stream
+from vector_observer.logs.bags.topics.references import ReferenceReader
+from vector_observer.logs.bags.topics.sources import (
+    ACCEL,
+    GYRO,
+    IMU,
+    MAG,
+    Catalogue,
+    Sensors,
+    Source,
+)
+from vector_observer.logs.bags.topics.transforms import static_rotation
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.pairing import mag_columns, nearest
 from vector_observer.logs.recording import Recording

@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from vector_observer.logs import limits
-from vector_observer.logs.bags.chunked import Chunk, ChunkedFile, Entry
-from vector_observer.logs.bags.storage import CorruptError, Integers, Topic, gather
+from vector_observer.logs.bags.containers.chunked import Chunk, ChunkedFile, Entry
+from vector_observer.logs.bags.containers.storage import CorruptError, Integers, Topic, gather
 
 MAGIC = b"\x89MCAP0\r\n"
 

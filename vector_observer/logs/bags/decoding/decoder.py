@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.definitions import SEQUENCE, Field, join
-from vector_observer.logs.bags.storage import Integers, Messages, gather
+from vector_observer.logs.bags.containers.storage import Integers, Messages, gather
+from vector_observer.logs.bags.decoding.definitions import SEQUENCE, Field, join
 
 _DTYPES = {
     **{f"int{8 * size}": f"<i{size}" for size in (1, 2, 4, 8)},

@@ -16,8 +16,8 @@ from typing import BinaryIO
 import numpy as np
 
 from vector_observer.logs import limits
-from vector_observer.logs.bags.compression import unpack
-from vector_observer.logs.bags.storage import CorruptError, Integers, Messages, Topic
+from vector_observer.logs.bags.containers.compression import unpack
+from vector_observer.logs.bags.containers.storage import CorruptError, Integers, Messages, Topic
 
 Entry = tuple[int, int, int, int]
 """A message in an unpacked chunk: its channel, where it starts, its size and its bag time."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
-from vector_observer.logs.bags.chunked import BROKEN_RECORD, Chunk, ChunkedFile, Entry
-from vector_observer.logs.bags.storage import CorruptError, Integers, Topic, gather
+from vector_observer.logs.bags.containers.chunked import BROKEN_RECORD, Chunk, ChunkedFile, Entry
+from vector_observer.logs.bags.containers.storage import CorruptError, Integers, Topic, gather
 
 MAGIC = b"#ROSBAG V2.0\n"
 

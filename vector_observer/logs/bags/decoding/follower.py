@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.logs.bags.storage import Integers
-from vector_observer.logs.bags.streams import Series
+from vector_observer.logs.bags.containers.storage import Integers
+from vector_observer.logs.bags.decoding.streams import Series
 
 _STEP_BACK_NS = 1_000_000_000
 

@@ -10,9 +10,9 @@ import numpy as np
 from vector_observer.core.algebra import rotation
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.bag import Bag
-from vector_observer.logs.bags.sources import Source
-from vector_observer.logs.bags.streams import Series, components, decode, restamp
+from vector_observer.logs.bags.containers.bag import Bag
+from vector_observer.logs.bags.decoding.streams import Series, components, decode, restamp
+from vector_observer.logs.bags.topics.sources import Source
 from vector_observer.logs.pairing import nearest
 
 _TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")

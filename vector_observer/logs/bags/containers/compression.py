@@ -10,7 +10,7 @@ from typing import Any
 
 from vector_observer.errors import InputError, require
 from vector_observer.logs import limits
-from vector_observer.logs.bags.storage import CorruptError
+from vector_observer.logs.bags.containers.storage import CorruptError
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 

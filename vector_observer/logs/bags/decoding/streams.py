@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.bag import Bag
-from vector_observer.logs.bags.decoder import Decoded
-from vector_observer.logs.bags.definitions import join, layout
-from vector_observer.logs.bags.sources import Source
-from vector_observer.logs.bags.storage import CorruptError, Integers
+from vector_observer.logs.bags.containers.bag import Bag
+from vector_observer.logs.bags.containers.storage import CorruptError, Integers
+from vector_observer.logs.bags.decoding.decoder import Decoded
+from vector_observer.logs.bags.decoding.definitions import join, layout
+from vector_observer.logs.bags.topics.sources import Source
 
 _STAMP = ("header.stamp.sec", "header.stamp.nanosec")
 

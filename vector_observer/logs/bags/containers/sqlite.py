@@ -13,8 +13,8 @@ import numpy as np
 
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
-from vector_observer.logs.bags.sqlite_pages import lacks_pages, surviving_messages
-from vector_observer.logs.bags.storage import CorruptError, Messages, Topic
+from vector_observer.logs.bags.containers.sqlite_pages import lacks_pages, surviving_messages
+from vector_observer.logs.bags.containers.storage import CorruptError, Messages, Topic
 
 MAGIC = b"SQLite format 3\x00"
 

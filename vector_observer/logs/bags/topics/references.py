@@ -8,11 +8,11 @@ import numpy as np
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.bag import Bag
-from vector_observer.logs.bags.sources import ATTITUDE, IMU, Catalogue, Source
-from vector_observer.logs.bags.storage import Integers
-from vector_observer.logs.bags.streams import Series, components, frame_of, stream
-from vector_observer.logs.bags.transforms import moving_rotation
+from vector_observer.logs.bags.containers.bag import Bag
+from vector_observer.logs.bags.containers.storage import Integers
+from vector_observer.logs.bags.decoding.streams import Series, components, frame_of, stream
+from vector_observer.logs.bags.topics.sources import ATTITUDE, IMU, Catalogue, Source
+from vector_observer.logs.bags.topics.transforms import moving_rotation
 from vector_observer.logs.recording import Reference
 
 IMU_ORIENTATION = [*components("orientation", "wxyz"), "orientation_covariance"]

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.bag import Bag
-from vector_observer.logs.bags.definitions import join, layout
-from vector_observer.logs.bags.storage import Topic
+from vector_observer.logs.bags.containers.bag import Bag
+from vector_observer.logs.bags.containers.storage import Topic
+from vector_observer.logs.bags.decoding.definitions import join, layout
 from vector_observer.logs.options import ReadOptions
 
 IMU = "sensor_msgs/msg/Imu"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from vector_observer.errors import InputError, require
 from vector_observer.logs import limits
-from vector_observer.logs.bags.storage import Topic
+from vector_observer.logs.bags.containers.storage import Topic
 
 SEQUENCE = -1
 

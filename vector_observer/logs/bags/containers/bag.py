@@ -10,9 +10,9 @@ from pathlib import Path
 
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
-from vector_observer.logs.bags import compression, mcap, ros1, sqlite
-from vector_observer.logs.bags.folder import bag_files
-from vector_observer.logs.bags.storage import CorruptError, Messages, Storage, Topic
+from vector_observer.logs.bags.containers import compression, mcap, ros1, sqlite
+from vector_observer.logs.bags.containers.folder import bag_files
+from vector_observer.logs.bags.containers.storage import CorruptError, Messages, Storage, Topic
 
 _POSITIONS_PER_FILE = 1 << 50
 

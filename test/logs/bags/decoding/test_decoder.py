@@ -8,9 +8,9 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from test.logs.bags import bag_files as bags
 from vector_observer.errors import InputError
-from vector_observer.logs.bags.decoder import Decoded
-from vector_observer.logs.bags.definitions import layout
-from vector_observer.logs.bags.storage import Messages, Topic
+from vector_observer.logs.bags.containers.storage import Messages, Topic
+from vector_observer.logs.bags.decoding.decoder import Decoded
+from vector_observer.logs.bags.decoding.definitions import layout
 
 PRIMITIVES = ["bool", "int8", "uint16", "int32", "uint64", "float32", "float64", "string"]
 SHAPES = ["", "[]", "[3]"]

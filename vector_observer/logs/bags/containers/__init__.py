@@ -1,0 +1,1 @@
+"""The files of a bag, as serialised messages by topic: MCAP, SQLite and ROS 1."""
