@@ -19,7 +19,7 @@ CSV = b"t,gx,gy,gz,ax,ay,az\n0,0,0,0,0,0,9.8\n0.01,0,0,0,0,0,9.8\n"
     [
         (b"", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not a ROS bag, a ULog"),
-        (gzip.compress(CSV), "an archive"),
+        (gzip.compress(b"#ROSBAG V2.0\n", mtime=0), "something other than CSV: unpack"),
         (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         (b"#ROSRECORD V1.2\n", "older than version 2.0"),
         (b"#ROSBAG V2.0\n", "corrupt"),

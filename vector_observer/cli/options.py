@@ -40,7 +40,9 @@ def settings_from(args: argparse.Namespace) -> dict[str, Any]:
     """Every parameter that the user gave, the node's own among them, by name."""
     from vector_observer.files.parameter_sources import gather
 
-    return gather(args.preset, args.params, args.assignments)
+    if not hasattr(args, "gathered"):  # A file may be a pipe, which can be read only once.
+        args.gathered = gather(args.preset, args.params, args.assignments)
+    return dict(args.gathered)
 
 
 def parameters_from(args: argparse.Namespace) -> Parameters:
@@ -55,6 +57,16 @@ def add_read_options(parser: argparse.ArgumentParser, reference: bool = False) -
     bags.add_argument("--gyro-topic", metavar="TOPIC", help="the gyro, if on a topic of its own")
     bags.add_argument("--accel-topic", metavar="TOPIC", help="the accelerometer, likewise")
     bags.add_argument("--mag-topic", metavar="TOPIC", help="a MagneticField or a Vector3Stamped")
+    bags.add_argument(
+        "--world-velocity-topic",
+        metavar="TOPIC",
+        help="velocity in ENU, as from GNSS (in a bag: only if given, here or as a parameter)",
+    )
+    bags.add_argument(
+        "--body-velocity-topic",
+        metavar="TOPIC",
+        help="velocity in the vehicle's axes, as from wheels or a Doppler log; likewise",
+    )
     if reference:
         bags.add_argument(
             "--reference",
@@ -67,6 +79,10 @@ def add_read_options(parser: argparse.ArgumentParser, reference: bool = False) -
 
 def read_options_from(args: argparse.Namespace) -> ReadOptions:
     given = {f.name: getattr(args, f.name, None) for f in dataclasses.fields(ReadOptions)}
+    if hasattr(args, "assignments"):
+        settings = settings_from(args)
+        for name in ("world_velocity_topic", "body_velocity_topic"):
+            given[name] = given[name] or settings.get(name) or None
     return ReadOptions(**{name: value for name, value in given.items() if value is not None})
 
 
@@ -77,7 +93,8 @@ def _add_csv_options(parser: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="NAME=COLUMN,...",
         type=_column_pairs,
-        help="the file's name or number for any of t, gx..gz, ax..az, mx..mz, qw..qz",
+        help="the file's name or number for any of t, gx..gz, ax..az, mx..mz, qw..qz, "
+        "ve, vn, vu, body_vx..body_vz",
     )
     csv.add_argument("--time-unit", metavar="UNIT", help="s, ms, us or ns")
     csv.add_argument("--gyro-unit", metavar="UNIT", help="rad/s or deg/s")

@@ -10,10 +10,11 @@ from vector_observer.logs import broad
 from vector_observer.logs.autopilot import dataflash, ulog
 from vector_observer.logs.bags.containers import compression, folder, mcap, sqlite
 from vector_observer.logs.csv import text as csv_text
+from vector_observer.logs.unpacking import GZIP_MAGIC, unpacked
 
 _HEAD_SIZE = 4096
 _BAG_MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG", b"#ROSRECORD", compression.ZSTD_MAGIC)
-_ARCHIVE_MAGICS = (b"PK\x03\x04", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf")
+_ARCHIVE_MAGICS = (b"PK\x03\x04", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf")
 
 
 class Format(Enum):
@@ -36,6 +37,16 @@ def detect(path: Path) -> Format:
         head = file.read(_HEAD_SIZE)
     if not head:
         raise InputError("the file is empty")
+    if not head.startswith(GZIP_MAGIC):
+        return _by_head(head)
+    with unpacked(path) as inside:
+        head = inside.read(_HEAD_SIZE)
+    if not csv_text.is_text(head) or _by_head(head) is not Format.CSV:
+        raise InputError("it is a gzip archive of something other than CSV: unpack it")
+    return Format.CSV
+
+
+def _by_head(head: bytes) -> Format:
     for magics, found in (
         (_BAG_MAGICS, Format.BAG),
         (ulog.MAGIC, Format.ULOG),

@@ -13,6 +13,8 @@ CHUNK = 1 * GIB  # one chunk of a bag, unpacked
 MESSAGE = 16 * MIB  # one message on a topic that is read
 DEFINITION = 1 * MIB  # one message definition
 METADATA = 16 * MIB  # a bag's metadata.yaml
+UNPACKED_FREELY = 16 * MIB  # a compressed table may always unpack to this,
+UNPACKED_RATIO = 200  # and to this many times its own size; measurements give 3 to 20
 
 
 def check_size(what: str, size: int, limit: int) -> None:

@@ -16,6 +16,8 @@ class ReadOptions:
     gyro_topic: str | None = None
     accel_topic: str | None = None
     mag_topic: str | None = None
+    world_velocity_topic: str | None = None  # never found by itself, nor is the next
+    body_velocity_topic: str | None = None
     reference: str | None = None  # a topic, or the TF frames "parent:child"
 
     # CSV

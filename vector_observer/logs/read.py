@@ -20,7 +20,6 @@ from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Recording, Reference
 
 _NO_OPTIONS = ReadOptions()
-_TOPIC_OPTIONS = ("imu_topic", "gyro_topic", "accel_topic", "mag_topic", "reference")
 _READ_WHOLE = {Format.ULOG: ulog.read, Format.DATAFLASH: dataflash.read, Format.BROAD: broad.read}
 _SUFFIXES = (".bag", ".mcap", ".db3", ".ulg", ".bin", ".mat", ".hdf5")
 
@@ -81,7 +80,7 @@ def _ignored_options(kind: Format, options: ReadOptions) -> list[str]:
     given = {name for name, value in vars(options).items() if value}
     if kind is Format.BROAD and given:
         return [f"the reading options do not apply to {kind.value}, and were ignored"]
-    if kind is not Format.CSV and given.difference(_TOPIC_OPTIONS):
+    if kind is not Format.CSV and any(not name.endswith(("_topic", "reference")) for name in given):
         return [
             f"the CSV options do not apply to {kind.value}, and were ignored; "
             "for other units, set the parameters gyro_scale and accel_scale"
@@ -118,6 +117,6 @@ def _is_recording(path: Path) -> bool:
     try:
         return detect(path) is not Format.CSV or csv_reader.is_recording(path)
     except InputError:
-        return False
+        return path.name.lower().endswith(".csv.gz")
     except OSError:
-        return path.suffix.lower() == ".csv"
+        return path.name.lower().endswith((".csv", ".csv.gz"))

@@ -15,6 +15,9 @@ _LETTERS = {"gyro": "g", "accel": "a", "mag": "m", "reference": "q"}
 _OWN_NAMES = {"t": ("time", "")} | {
     _LETTERS[sensor] + axis: (sensor, axis) for sensor in _AXES for axis in _AXES[sensor]
 }
+_OWN_NAMES |= {f"v{way}": ("world_velocity", axis) for way, axis in zip("enu", "xyz", strict=True)}
+_OWN_NAMES |= {f"body_v{axis}": ("body_velocity", axis) for axis in "xyz"}
+VELOCITIES = ("world_velocity", "body_velocity")
 _CHOSEN = "--columns"  # the source of a column that the user named
 
 
@@ -122,6 +125,8 @@ def _position(wanted: str, names: tuple[str, ...]) -> int | None:
 def _choose_source(
     sensor: str, columns: list[Column], options: ReadOptions, imu: str | None, notes: list[str]
 ) -> tuple[Column, ...]:
+    if sensor in VELOCITIES:
+        return tuple({c.axis: c for c in reversed(columns) if c.sensor == sensor}.values())[::-1]
     groups: dict[str, list[Column]] = {}
     for column in columns:
         if column.sensor == sensor:
@@ -192,7 +197,8 @@ def _factors(columns: tuple[Column, ...], options: ReadOptions) -> tuple[float, 
 def unit_factor(column: Column, options: ReadOptions) -> float | None:
     """The column's factor by its option, else by its name; None if neither gives a unit."""
     sensor = column.sensor if column.axis else "time"
-    option = getattr(options, f"{sensor}_unit")
+    sensor = "velocity" if sensor in VELOCITIES else sensor
+    option = getattr(options, f"{sensor}_unit", None)
     unit = option or column.unit
     factor = csv_units.factor(sensor, unit)
     if unit and factor is None:

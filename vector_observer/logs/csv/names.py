@@ -27,6 +27,7 @@ _PATTERNS = [
     )
 ]
 _VECTOR = re.compile(r"(?:(?P<source>.+)_vector_)?(?P<axis>[xyz])")
+_VELOCITY = re.compile(r"v(?P<world>[enu])|body_v(?P<body>[xyz])")
 _HEADER = re.compile(_SOURCE + r"header_(?:stamp(?:_(?P<part>secs?|nanosec|nsecs?))?|(frame_id))")
 _TIME = re.compile(
     r"(?:(?:time_?stamps?|date_?time|(?:elapsed_?|sample_?)?time|stamp)_?|ts?(?:_|$))(?P<tail>.*)"
@@ -68,6 +69,10 @@ def describe(position: int, name: str) -> Column | None:
         return Column(position, name, "time", unit="ns")
     if name.strip().casefold() == "__time":  # PlotJuggler's
         return Column(position, name, "time", unit="s")
+    if found := _VELOCITY.fullmatch(words):
+        sensor = "world_velocity" if found["world"] else "body_velocity"
+        axis = found["body"] or "xyz"["enu".index(found["world"])]
+        return Column(position, name, sensor, axis, unit=unit)
     if found := _HEADER.fullmatch(words):
         return _message_header(Column(position, name, "", "", found["source"] or ""), found)
     for sensor, pattern in _PATTERNS:

@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.intake.samples import Floats, Samples
+from vector_observer.core.intake.samples import Floats, Samples, Velocities
 from vector_observer.errors import InputError
 from vector_observer.logs.csv import header as csv_header
 from vector_observer.logs.csv import names as csv_names
 from vector_observer.logs.csv import text as csv_text
+from vector_observer.logs.csv.layout import VELOCITIES
 from vector_observer.logs.csv.table import Readings, Table
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.pairing import mag_columns
@@ -36,21 +37,33 @@ def is_recording(path: Path) -> bool:
 def read_chunks(path: Path, options: ReadOptions) -> Iterator[Recording]:
     """The file in pieces of a few megabytes of text."""
     optional = ("reference",) if options.mag_file else ("mag", "reference")
-    table = Table(path, options, ("gyro", "accel"), optional)
-    magnetometer = _MagFile(options.mag_file, options) if options.mag_file else _MagColumns(table)
+    table = Table(path, options, ("gyro", "accel"), (*optional, *VELOCITIES))
+    magnetometer = (
+        _MagFile(options.mag_file, options) if options.mag_file else _Columns(table, "mag")
+    )
+    velocities = [_Columns(table, name) for name in VELOCITIES if name in table.layout.vectors]
     last_accel, last = _NOTHING, None
     waiting: list[Readings] = []  # references from blocks that had no IMU sample
     for block in table:
         gyro, accel = block["gyro"], Readings.join(last_accel, block["accel"])
         last_accel = accel.take(slice(-1, None))
         mag = magnetometer.beside(gyro, block)
+        moving = {v.sensor: _velocities(v.beside(gyro, block)) for v in velocities}
         waiting += [block["reference"]] if "reference" in block else []
         if len(gyro.row):
             if last:
                 yield last
             acc = _held(accel, gyro, table)
             last = Recording(
-                Samples(gyro.stamp, gyro.value, acc, mag.value, mag.stamp),
+                Samples(
+                    gyro.stamp,
+                    gyro.value,
+                    acc,
+                    mag.value,
+                    mag.stamp,
+                    moving.get("world_velocity"),
+                    moving.get("body_velocity"),
+                ),
                 _source(table, magnetometer.table),
                 _reference(table, waiting, gyro, options),
                 imu_frame=table.frame("gyro"),
@@ -63,18 +76,18 @@ def read_chunks(path: Path, options: ReadOptions) -> Iterator[Recording]:
     yield replace(last, notes=tuple(dict.fromkeys([*table.notes, *magnetometer.finish()])))
 
 
-class _MagColumns:
-    """A magnetometer in the IMU's own file: each sample goes with the next row of the gyro."""
+class _Columns:
+    """A slower sensor in the IMU's own file: each sample goes with the next row of the gyro."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, sensor: str) -> None:
+        self.table, self.sensor = table, sensor
         self._waiting = _NOTHING
 
     def beside(self, gyro: Readings, block: dict[str, Readings]) -> Readings:
-        mag = Readings.join(self._waiting, block.get("mag", _NOTHING))
-        slots = np.searchsorted(gyro.row, mag.row)
-        self._waiting = mag.take(slots == len(gyro.row))
-        return _placed(mag, slots, gyro)
+        found = Readings.join(self._waiting, block.get(self.sensor, _NOTHING))
+        slots = np.searchsorted(gyro.row, found.row)
+        self._waiting = found.take(slots == len(gyro.row))
+        return _placed(found, slots, gyro)
 
     def finish(self) -> list[str]:
         return []
@@ -128,6 +141,10 @@ def _placed(mag: Readings, slots: NDArray[np.intp], gyro: Readings) -> Readings:
     used = ~np.isnan(mag.value).all(axis=1)
     value, stamp = mag_columns(len(gyro.row), slots[used], mag.stamp[used], mag.value[used])
     return Readings(gyro.row, stamp, value)
+
+
+def _velocities(found: Readings) -> Velocities:
+    return Velocities(found.stamp, found.value, np.broadcast_to(np.nan, found.value.shape))
 
 
 def _held(accel: Readings, gyro: Readings, table: Table) -> Floats:

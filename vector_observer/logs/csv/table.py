@@ -103,7 +103,7 @@ class Table:
         clocks = [self.layout.time]
         clocks += [v.header.get(part) for v in vectors.values() for part in ("stamp", "nanosec")]
         times = [] if self._options.rate else sorted({c.position for c in clocks if c})
-        starts = [v.columns[0].position for s, v in vectors.items() if s in ("mag", "reference")]
+        starts = [v.columns[0].position for s, v in vectors.items() if s not in ("gyro", "accel")]
         # Columns without a name at the end come from a separator too many in the header.
         named = max((i + 1 for i, name in enumerate(header.names) if name), default=0)
         short_widths = frozenset([*starts, named]) - {0}
@@ -115,11 +115,18 @@ class Table:
             values = np.column_stack([cells.values[c.position] for c in vector.columns])
             empty = is_empty(values)
             rows = np.flatnonzero(~empty.all(axis=1))
-            if len(rows) > 2 and (unused := empty.all(axis=0)).any():
+            if (
+                len(rows) > 2
+                and sensor not in csv_layout.VELOCITIES
+                and (unused := empty.all(axis=0)).any()
+            ):
                 name = vector.columns[int(unused.argmax())].name
                 self.notes.append(f"column '{name}' is empty, which spoils the {sensor} samples")
             with np.errstate(over="ignore"):
                 values = values[rows] * vector.factors
+            if sensor in csv_layout.VELOCITIES:
+                measured, values = values, np.full((len(rows), 3), np.nan)
+                values[:, ["xyz".index(c.axis) for c in vector.columns]] = measured
             if self._options.rate:
                 lead = readings[self._lead].row - first_row if readings else rows
                 count = self._counted + np.maximum(np.searchsorted(lead, rows, "right") - 1, 0)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from vector_observer.errors import InputError
+from vector_observer.logs.unpacking import unpacked
 
 MAX_LINE = 1 << 20  # characters; a PlotJuggler export of 10,000 series needs half of it
 BLOCK = 1 << 22  # characters read at a time
@@ -41,11 +43,11 @@ def is_text(head: bytes) -> bool:
 
 def blocks(path: Path) -> Iterator[Block]:
     """The file's lines. Bytes of a legacy code page come through as surrogate escapes."""
-    with path.open("rb") as raw:
+    with unpacked(path) as raw:
         encoding = _encoding(raw.read(_SNIFFED))
     errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
     line, rest = 1, ""
-    with path.open(encoding=encoding, errors=errors) as file:
+    with unpacked(path) as raw, io.TextIOWrapper(raw, encoding, errors) as file:
         while text := file.read(BLOCK):
             is_last = len(text) < BLOCK
             # A logger that loses power leaves a run of zero bytes.

@@ -42,8 +42,17 @@ _FACTORS = {
         (1e-4, "g gs ga gauss"),
         (1e-7, "mg mgs mga mgauss milligauss"),
     ),
+    "velocity": _spellings(
+        (1.0, "ms ms1 mps msec"),
+        (1e-2, "cms"),
+        (1e-3, "mms"),
+        (1 / 3.6, "kmh kph"),
+        (0.44704, "mph"),
+        (1852 / 3600, "kn kt kts knots"),
+    ),
 }
 EXAMPLES = {
+    "velocity": "m/s, cm/s, km/h, mph or knots",
     "time": "s, ms, us or ns",
     "gyro": "rad/s, deg/s, mdps or rpm",
     "accel": "m/s^2, g or mg",
