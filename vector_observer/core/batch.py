@@ -122,11 +122,15 @@ def estimate(
     acc: ArrayLike,
     mag: ArrayLike | None = None,
     parameters: Parameters | None = None,
+    *,
+    world_velocity: ArrayLike | None = None,
+    body_velocity: ArrayLike | None = None,
 ) -> Result:
     """Estimate attitude and gyro bias at each of N samples.
 
     `t` is in seconds; `gyr` (rad/s), `acc` (m/s²) and `mag` (T) are N×3. A NaN row of `mag`
-    means no sample. Without `parameters`, the `default` preset is used.
+    means no sample. So it does in the velocities (m/s, N×3; the world's is east, north, up), where
+    one NaN is a component that was not measured. The default `parameters` are `default`'s.
     """
     seconds = _numbers("t", t)
     if seconds.ndim != 1:
@@ -138,9 +142,13 @@ def estimate(
     if unusable.all() and np.isfinite(seconds).any():
         raise InputError("t is too large to be seconds: divide it, by 1e9 if it is nanoseconds")
     stamp[unusable] = NO_STAMP
-    field = None if mag is None else _vectors("mag", mag, len(stamp))
+    optional = {"mag": mag, "world_velocity": world_velocity, "body_velocity": body_velocity}
+    field, world, body = (
+        None if value is None else _vectors(name, value, len(stamp))
+        for name, value in optional.items()
+    )
     rate, force = _vectors("gyr", gyr, len(stamp)), _vectors("acc", acc, len(stamp))
-    return run(Samples.synchronous(stamp, rate, force, field), parameters)
+    return run(Samples.synchronous(stamp, rate, force, field, world, body), parameters)
 
 
 def _numbers(name: str, value: ArrayLike) -> Floats:

@@ -33,6 +33,7 @@ from vector_observer.core.intake.screening import (
     NO_MAGNETOMETER,
     Imu,
     Magnetometer,
+    calibrate_imu,
     restart_mag,
     screen_imu,
 )
@@ -45,6 +46,9 @@ from vector_observer.core.intake.window import (
     open_window,
 )
 from vector_observer.core.parameters.coefficients import Coefficients
+
+UNKNOWN_STDDEV = math.sqrt(3.3)  # rad, of an angle that could be anything
+LONGEST_HOLD = 0.5  # s for which the first answers wait for a heading
 
 _INSTANT = 1e-12  # s
 _OLDEST_MAG = 0.5  # s; a sample further from the IMU's stamp is on another clock
@@ -101,7 +105,7 @@ def track(
     """Take in an IMU sample. Gives the events, and whether `settle` must follow."""
     if not -STAMP_LIMIT <= stamp <= STAMP_LIMIT:
         return t, events.BAD_STAMP, False
-    gyr, acc = scale(gyr, c.gyro_scale), scale(acc, c.accel_scale)
+    gyr, acc = calibrate_imu(gyr, acc, c)
     imu, found = screen_imu(t.imu, gyr, acc, t.clock.period)
     if found & events.SKIPPED:
         return Tracker(t.ready, t.clock, imu, t.mag, t.carry, t.window, t.fields), found, False

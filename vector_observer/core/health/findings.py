@@ -26,6 +26,8 @@ SKIP_CAUSES = {
 }
 
 CODES = SKIP_CAUSES | {
+    events.BAD_VELOCITY: "bad_velocity",
+    events.VELOCITY_CLOCK: "velocity_clock",
     events.GAP: "gap",
     events.CLOCK_FORWARD: "clock_forward",
     events.CLOCK_BACK: "clock_back",
@@ -83,6 +85,10 @@ _FIXED = {
     events.GYRO_CLIPPED: "the gyro stayed at the end of its range, so part of a turn was missed: "
     "choose a wider range in the driver",
     events.MAG_CLOCK: "magnetometer samples are stamped over 0.5 s from the IMU's, so they were "
+    "used on arrival: stamp both from one clock",
+    events.BAD_VELOCITY: "velocity samples that are all NaN, infinite or absurd were skipped: "
+    "check the driver, or set use_velocity to false",
+    events.VELOCITY_CLOCK: "velocity samples are stamped over 1 s from the IMU's, so they were "
     "used on arrival: stamp both from one clock",
     events.RECOVERY: "the accelerometer or magnetometer disagreed with the estimate for seconds, "
     "so the gains were raised: mend any other finding first; if it was a real acceleration, use "

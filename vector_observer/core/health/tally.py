@@ -94,7 +94,7 @@ class Tally:
                 self._messages[event],
                 count,
                 bool(lasting & event)
-                if event >= events.MAG_SILENT
+                if events.MAG_SILENT <= event <= events.GYRO_UNITS
                 else self._latest[event] > recent,
             )
             for event, count in sorted(

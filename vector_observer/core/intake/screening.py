@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from vector_observer.core.algebra.vector import ZERO, Vector, apply, norm, square, subtract
+from vector_observer.core.algebra.vector import ZERO, Vector, apply, norm, scale, square, subtract
 from vector_observer.core.health import events
 from vector_observer.core.intake.clock import SLOWEST_PERIOD, mean_period
 from vector_observer.core.intake.samples import NO_STAMP
@@ -56,6 +56,14 @@ def _confirm(unit: Unit, squared: float, dt: float) -> tuple[Unit, bool]:
     if 1.0 / (_UNIT_BAND * _UNIT_BAND) < relative < _UNIT_BAND * _UNIT_BAND:
         return Unit(unit.inverse, min(unit.trust + dt, _LONGEST_TRUST)), True
     return Unit(unit.inverse, unit.trust - dt), False
+
+
+def calibrate_imu(gyr: Vector, acc: Vector, c: Coefficients) -> tuple[Vector, Vector]:
+    """Readings as received, in SI units and in the frame that their messages name."""
+    gyr, acc = scale(gyr, c.gyro_scale), scale(acc, c.accel_scale)
+    if not c.adjusts_imu:
+        return gyr, acc
+    return apply(c.gyro_matrix, gyr), apply(c.accel_matrix, subtract(acc, c.accel_offset))
 
 
 def screen_imu(last: Imu, gyr: Vector, acc: Vector, period: float) -> tuple[Imu, int]:

@@ -15,6 +15,7 @@ from vector_observer.core.algebra.rotation import (
     to_matrix,
 )
 from vector_observer.core.algebra.vector import Matrix, Vector
+from vector_observer.core.intake.samples import Floats
 from vector_observer.core.paper.gain import Gain, make_gain
 from vector_observer.core.parameters.presets import NO_EXTENSIONS
 from vector_observer.core.parameters.values import Parameters
@@ -36,8 +37,12 @@ class Coefficients(NamedTuple):
     k_beta: Gain
     l_alpha: Gain
     l_beta: Gain
+    adjusts_imu: bool  # whether the next three change a reading
+    gyro_matrix: Matrix  # the IMU's mounting
+    accel_matrix: Matrix  # the same · accel_axis_scale
+    accel_offset: Vector
     mag_bias: Vector
-    mag_matrix: Matrix  # mounting · soft iron
+    mag_matrix: Matrix  # the IMU's mounting · the magnetometer's · soft iron
     magnetic_world: Quaternion  # from magnetic ENU to the output's world
     free_world: Quaternion  # from the first sample's level frame to the output's world
     second_order: bool
@@ -59,6 +64,7 @@ class Coefficients(NamedTuple):
     hard_iron_stddev: float
     max_speed_change: float
     use_mag: bool
+    use_velocity: bool
     constant_dt: float
     gyro_scale: float
     accel_scale: float
@@ -71,20 +77,27 @@ def derive(parameters: Parameters) -> Coefficients:
     if p.stateless:  # the paper's observer, so fast that each estimate is the measurement
         p = p.replace(k_alpha=1e6, k_beta=1e6, l_alpha=0.0, l_beta=0.0, **NO_EXTENSIONS)
     from_enu, from_level = _WORLDS[p.world_frame]
-    mounting = np.array(to_matrix(from_euler(*p.mag_mounting)))
-    x, y, z = map(tuple, (mounting @ np.reshape(p.mag_soft_iron, (3, 3))).tolist())
+    imu, mag = (np.array(to_matrix(from_euler(*m))) for m in (p.imu_mounting, p.mag_mounting))
     derived = {
         "k_alpha": make_gain("k_alpha", p.k_alpha),
         "k_beta": make_gain("k_beta", p.k_beta),
         "l_alpha": make_gain("l_alpha", p.l_alpha),
         "l_beta": make_gain("l_beta", p.l_beta),
         "mag_bias": (p.mag_bias_x, p.mag_bias_y, p.mag_bias_z),
-        "mag_matrix": (x, y, z),
+        "mag_matrix": _matrix(imu @ mag @ np.reshape(p.mag_soft_iron, (3, 3))),
+        "adjusts_imu": any(p.imu_mounting + p.accel_offset) or set(p.accel_axis_scale) != {1.0},
+        "gyro_matrix": _matrix(imu),
+        "accel_matrix": _matrix(imu * p.accel_axis_scale),
         "magnetic_world": multiply(_yaw(p.yaw_offset), multiply(from_enu, _yaw(-p.declination))),
         "free_world": multiply(_yaw(p.yaw_offset + p.initial_yaw), from_level),
     }
     values = p.as_dict() | derived
     return Coefficients._make(values[name] for name in Coefficients._fields)
+
+
+def _matrix(array: Floats) -> Matrix:
+    x, y, z = map(tuple, array.tolist())
+    return x, y, z
 
 
 def _yaw(angle: float) -> Quaternion:

@@ -110,7 +110,7 @@ ESTIMATOR_SETTINGS = _group(
     Setting("mag_soft_iron", _IDENTITY, "", "Matrix, row by row, applied to the field after "
             "mag_bias.", -1e12, 1e12),
     Setting("mag_mounting", (0.0, 0.0, 0.0), "rad", "Roll, pitch and yaw of the magnetometer in "
-            "the IMU's frame.", -_TURN, _TURN),
+            "the IMU's own axes.", -_TURN, _TURN),
     Setting("imu_mounting", (0.0, 0.0, 0.0), "rad", "Roll, pitch and yaw of the IMU's own axes in "
             "the frame that its messages name. Its readings are turned into that frame.",
             -_TURN, _TURN),

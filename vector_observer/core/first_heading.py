@@ -1,0 +1,54 @@
+"""Holds a stream's first answers back until the magnetometer has given them a heading."""
+
+from typing import Generic, NamedTuple, TypeVar
+
+from vector_observer.core.algebra.rotation import Quaternion, multiply
+from vector_observer.core.estimator import Estimator
+from vector_observer.core.step import UNKNOWN_STDDEV
+
+Item = TypeVar("Item")
+
+
+class Answer(NamedTuple):
+    quaternion: Quaternion
+    tilt_stddev: float
+    heading_stddev: float
+
+
+class FirstHeading(Generic[Item]):
+    """After each sample that was not skipped:
+
+    if estimator.awaits_heading or first_heading.held:
+        for item, answer in first_heading.add(item):
+            publish(item, answer)
+    """
+
+    def __init__(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self._start = 0
+        self.held: list[tuple[Item, Answer]] = []
+
+    def add(self, item: Item) -> list[tuple[Item, Answer]]:
+        """Keep `item` with the present estimate. Gives all that may go out now, oldest first."""
+        estimator, due = self._estimator, []
+        if estimator._starts != self._start:  # no heading will come for the estimate before
+            due, self._start = self.release(), estimator._starts
+        present = Answer(estimator.quaternion, estimator.tilt_stddev, estimator.heading_stddev)
+        if estimator.awaits_heading:
+            self.held.append((item, present))
+            return due
+        turn = estimator._heading_turn
+        if turn is None:
+            return [*due, *self.release(), (item, present)]
+        for earlier, answer in self.held:
+            turned = multiply(turn, answer.quaternion)
+            due.append((earlier, Answer(turned, answer.tilt_stddev, present.heading_stddev)))
+        self.held = []
+        return [*due, (item, present)]
+
+    def release(self) -> list[tuple[Item, Answer]]:
+        """Give up waiting, as when the IMU falls silent."""
+        held, self.held = self.held, []
+        if not self._estimator._heading_unknown:
+            return held
+        return [(item, answer._replace(heading_stddev=UNKNOWN_STDDEV)) for item, answer in held]
