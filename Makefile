@@ -44,6 +44,6 @@ bench: setup
 	    printf '\n## %s\n\n' $$name; $(RUN)/python -m benchmarks.$$name || exit; \
 	done
 
-$(READY): setup.py package.xml scripts/setup_venv.sh $(wildcard ros_wheels/*.txt)
+$(READY): setup.py package.xml scripts/setup_venv.sh $(wildcard ros_wheels/*.txt ros_wheels/*/msg/*)
 	@scripts/setup_venv.sh "$(PYTHON)" "$(VENV)" "$(ROS)"
 	@touch $@

@@ -92,5 +92,5 @@ fi
     --editable ".[$extras]" ${requirements[@]+"${requirements[@]}"}
 link_for_ros
 if [[ $ros == kilted || $ros == jazzy ]]; then
-    ros_wheels/build_tf2_msgs.sh "$venv"
+    ros_wheels/build_messages.sh "$venv"
 fi

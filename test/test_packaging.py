@@ -22,7 +22,8 @@ def test_package_xml_names_all_that_the_node_and_the_launch_files_import():
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 imported.add(node.module.partition(".")[0])
-    imported -= {"vector_observer", *sys.stdlib_module_names}
+    # px4_msgs has no rosdep key, and only those who fly PX4 need it.
+    imported -= {"vector_observer", "px4_msgs", *sys.stdlib_module_names}
     declared = {key.text for key in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
     assert "rclpy" in imported
     assert {ROSDEP_KEYS.get(module, module) for module in imported} <= declared

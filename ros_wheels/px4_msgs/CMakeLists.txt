@@ -1,0 +1,9 @@
+cmake_minimum_required(VERSION 3.20)
+project(px4_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/SensorCombined.msg msg/SensorGps.msg msg/VehicleMagnetometer.msg)
+ament_package()
