@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps, Velocities
 
 _FURTHEST_NS = 1_000_000_000
 
@@ -17,12 +17,25 @@ def mag_columns(
 
     Of several samples for one row, the last finite one is kept, or else the last.
     """
-    order = np.lexsort((np.isfinite(mag).all(axis=1), rows))
-    order = order[rows[order] < count]
-    last = order[np.diff(rows[order], append=count) != 0]
+    kept = _last_of_each_row(count, rows, np.isfinite(mag).all(axis=1))
     column, stamps = np.full((count, 3), np.nan), np.full(count, NO_STAMP)
-    column[rows[last]], stamps[rows[last]] = mag[last], stamp[last]
+    column[rows[kept]], stamps[rows[kept]] = mag[kept], stamp[kept]
     return column, stamps
+
+
+def velocity_columns(
+    count: int, rows: NDArray[np.intp], stamp: Stamps, value: Floats, stddev: Floats
+) -> Velocities:
+    """The same for a velocity, of which one finite component is enough."""
+    kept = _last_of_each_row(count, rows, np.isfinite(value).any(axis=1))
+    columns = Velocities(np.full(count, NO_STAMP), *np.full((2, count, 3), np.nan))
+    at = rows[kept]
+    columns.stamp[at], columns.value[at], columns.stddev[at] = (
+        stamp[kept],
+        value[kept],
+        stddev[kept],
+    )
+    return columns
 
 
 def nearest(wanted: Stamps, after: NDArray[np.intp], stamp: Stamps, values: Floats) -> Floats:
@@ -33,3 +46,12 @@ def nearest(wanted: Stamps, after: NDArray[np.intp], stamp: Stamps, values: Floa
     earlier, later = np.maximum(after - 1, 0), np.minimum(after, len(stamp) - 1)
     rows = np.where(abs(stamp[later] - wanted) < abs(stamp[earlier] - wanted), later, earlier)
     return np.where((abs(stamp[rows] - wanted) <= _FURTHEST_NS)[:, None], values[rows], np.nan)
+
+
+def _last_of_each_row(
+    count: int, rows: NDArray[np.intp], usable: NDArray[np.bool_]
+) -> NDArray[np.intp]:
+    order = np.lexsort((usable, rows))
+    order = order[rows[order] < count]
+    last: NDArray[np.intp] = order[np.diff(rows[order], append=count) != 0]
+    return last

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
-from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Stamps, Velocities
 from vector_observer.errors import InputError
 from vector_observer.files.output import whole_file
-from vector_observer.logs.bags.writer import bag_writer, is_bag_name
+from vector_observer.logs.bags.writer import BAG_NAMES, bag_writer, is_bag_name, storage_for
 from vector_observer.logs.pairing import nearest
 from vector_observer.logs.recording import Recording, Reference
 from vector_observer.messages import cdr
 
-_IMU, _MAG, _TRUTH = "/imu/data_raw", "/imu/mag", "/ground_truth"
+IMU_TOPIC, MAG_TOPIC = "/imu/data_raw", "/imu/mag"
+WORLD_VELOCITY_TOPIC, BODY_VELOCITY_TOPIC = "/velocity/world", "/velocity/body"
+
+_TRUTH_TOPIC = "/ground_truth"
+_TWIST = "geometry_msgs/msg/TwistWithCovarianceStamped"
 _BLOCK_ROWS = 1 << 14
 _UNKNOWN = (0.0,) * 9
 _NO_ORIENTATION = (0.0, 0.0, 0.0, 1.0, -1.0, *_UNKNOWN[1:])
@@ -25,25 +30,86 @@ _NO_ORIENTATION = (0.0, 0.0, 0.0, 1.0, -1.0, *_UNKNOWN[1:])
 _Message = tuple[str, int, bytes]
 
 
-def write_recording(recording: Recording, path: str | Path) -> None:
-    """CSV for a name that ends in .csv; a bag for .mcap or for a folder's name."""
+def write_recording(recording: Recording, path: str | Path, storage: str | None = None) -> None:
+    """CSV for a name that ends in .csv, and else a bag, in the container `storage`."""
     path = Path(path)
     if not (is_bag_name(path) or path.suffix.lower() == ".csv"):
-        raise InputError(f"{path}: name the output NAME.csv, or NAME or NAME.mcap for a ROS 2 bag")
+        raise InputError(f"{path}: name the output NAME.csv, or {BAG_NAMES}")
+    storage = storage_for(path, storage)
     with whole_file(path) as temporary:
-        (_write_bag if is_bag_name(path) else _write_csv)(recording, temporary)
+        if is_bag_name(path):
+            _write_bag(recording, temporary, storage)
+        else:
+            _write_csv(recording, temporary)
+
+
+def sensor_types(samples: Samples) -> dict[str, str]:
+    """The topics that `sensor_messages` has messages for, and their types."""
+    types = {IMU_TOPIC: "sensor_msgs/msg/Imu"}
+    if (samples.mag_stamp != NO_STAMP).any():
+        types[MAG_TOPIC] = "sensor_msgs/msg/MagneticField"
+    return types | dict.fromkeys(_velocities(samples), _TWIST)
+
+
+def sensor_messages(recording: Recording) -> Iterator[_Message]:
+    """What the drivers would have published, in order: topic, stamp and encoded message.
+
+    Each IMU message follows the other sensors' messages of its row.
+    """
+    imu_frame = recording.imu_frame or cdr.DEFAULT_FRAME
+    frames = {
+        MAG_TOPIC: recording.mag_frame or imu_frame,
+        WORLD_VELOCITY_TOPIC: "map",
+        BODY_VELOCITY_TOPIC: recording.body_velocity_frame or imu_frame,
+    }
+    for start in range(0, len(recording.samples), _BLOCK_ROWS):
+        block = recording.samples[start : start + _BLOCK_ROWS]
+        others = sorted(_other_sensors(block), key=itemgetter(0))
+        before = {row: list(found) for row, found in groupby(others, itemgetter(0))}
+        rows = zip(block.stamp.tolist(), block.gyr.tolist(), block.acc.tolist(), strict=True)
+        for row, (stamp, gyr, acc) in enumerate(rows):
+            for _, topic, own_stamp, doubles in before.get(row, ()):
+                # The row's stamp keeps the order of arrival, whatever clock the sensor has.
+                yield topic, stamp, cdr.encode_stamped(own_stamp, frames[topic], doubles)
+            values = (*_NO_ORIENTATION, *gyr, *_UNKNOWN, *acc, *_UNKNOWN)
+            yield IMU_TOPIC, stamp, cdr.encode_stamped(stamp, imu_frame, values)
+
+
+def _other_sensors(samples: Samples) -> Iterator[tuple[int, str, int, list[float]]]:
+    """The row, topic, stamp and doubles of each message that is not the IMU's."""
+
+    def messages(
+        topic: str, rows: Stamps, stamp: Stamps, doubles: Floats
+    ) -> Iterator[tuple[int, str, int, list[float]]]:
+        for row, own, values in zip(rows.tolist(), stamp.tolist(), doubles.tolist(), strict=True):
+            yield row, topic, own, values
+
+    rows = np.flatnonzero(samples.mag_stamp != NO_STAMP)
+    field = np.pad(samples.mag[rows], ((0, 0), (0, len(_UNKNOWN))))
+    yield from messages(MAG_TOPIC, rows, samples.mag_stamp[rows], field)
+    for topic, velocities in _velocities(samples).items():
+        rows = np.flatnonzero(velocities.stamp != NO_STAMP)
+        yield from messages(topic, rows, velocities.stamp[rows], _twists(velocities[rows]))
+
+
+def _velocities(samples: Samples) -> dict[str, Velocities]:
+    both = {
+        WORLD_VELOCITY_TOPIC: samples.world_velocity,
+        BODY_VELOCITY_TOPIC: samples.body_velocity,
+    }
+    return {topic: v for topic, v in both.items() if v and (v.stamp != NO_STAMP).any()}
+
+
+def _twists(velocities: Velocities) -> Floats:
+    """Linear, angular and the 6×6 covariance. NaN is not measured; a variance of 0 is unstated."""
+    doubles = np.zeros((len(velocities.stamp), 42))
+    doubles[:, :3] = velocities.value
+    doubles[:, [6, 13, 20]] = np.nan_to_num(velocities.stddev**2)
+    return doubles
 
 
 def _write_csv(recording: Recording, path: Path) -> None:
-    samples, reference = recording.samples, recording.reference
-    columns = {"gx,gy,gz": samples.gyr, "ax,ay,az": samples.acc}
-    if (samples.mag_stamp != NO_STAMP).any():
-        columns["mx,my,mz"] = samples.mag
-    if reference:
-        after = reference.stamp.searchsorted(samples.stamp)
-        columns["qw,qx,qy,qz"] = nearest(
-            samples.stamp, after, reference.stamp, reference.quaternion
-        )
+    samples, columns = recording.samples, _csv_columns(recording)
     line = "%s%d.%09d" + ",%.10g" * sum(table.shape[1] for table in columns.values()) + "\n"
     with path.open("w", encoding="ascii") as file:
         file.write(f"t,{','.join(columns)}\n")
@@ -57,35 +123,39 @@ def _write_csv(recording: Recording, path: Path) -> None:
             file.write(text.replace("nan", ""))
 
 
-def _write_bag(recording: Recording, path: Path) -> None:
-    types = {_IMU: "sensor_msgs/msg/Imu"}
-    if (recording.samples.mag_stamp != NO_STAMP).any():
-        types[_MAG] = "sensor_msgs/msg/MagneticField"
+def _csv_columns(recording: Recording) -> dict[str, Floats]:
+    """Tables under their headings. A velocity has a column for each axis that was measured."""
+    samples, reference = recording.samples, recording.reference
+    columns = {"gx,gy,gz": samples.gyr, "ax,ay,az": samples.acc}
+    if (samples.mag_stamp != NO_STAMP).any():
+        columns["mx,my,mz"] = samples.mag
+    if reference:
+        after = reference.stamp.searchsorted(samples.stamp)
+        columns["qw,qx,qy,qz"] = nearest(
+            samples.stamp, after, reference.stamp, reference.quaternion
+        )
+    for velocities, names in (
+        (samples.world_velocity, ("ve", "vn", "vu")),
+        (samples.body_velocity, ("body_vx", "body_vy", "body_vz")),
+    ):
+        for axis, name in enumerate(names):
+            if velocities and np.isfinite(velocities.value[:, axis]).any():
+                columns[name] = velocities.value[:, axis, None]
+    return columns
+
+
+def _write_bag(recording: Recording, path: Path, storage: str) -> None:
+    types = sensor_types(recording.samples)
     streams = [sensor_messages(recording)]
     if recording.reference:
-        types[_TRUTH] = "geometry_msgs/msg/PoseStamped"
+        types[_TRUTH_TOPIC] = "geometry_msgs/msg/PoseStamped"
         streams.append(_pose_messages(recording.reference))
-    with bag_writer(path, types) as write:
+    with bag_writer(path, types, storage) as write:
         for message in heapq.merge(*streams, key=itemgetter(1)):
             write(*message)
-
-
-def sensor_messages(recording: Recording) -> Iterator[_Message]:
-    """What a driver would have published, in order: topic, stamp and encoded message."""
-    samples, imu_frame = recording.samples, recording.imu_frame or cdr.DEFAULT_FRAME
-    mag_frame = recording.mag_frame or imu_frame
-    for start in range(0, len(samples), _BLOCK_ROWS):
-        block = samples[start : start + _BLOCK_ROWS]
-        columns = block.stamp, block.gyr, block.acc, block.mag, block.mag_stamp
-        for stamp, gyr, acc, mag, mag_stamp in zip(*(c.tolist() for c in columns), strict=True):
-            if mag_stamp != NO_STAMP:
-                field = cdr.encode_stamped(mag_stamp, mag_frame, (*mag, *_UNKNOWN))
-                yield _MAG, min(mag_stamp, stamp), field
-            values = (*_NO_ORIENTATION, *gyr, *_UNKNOWN, *acc, *_UNKNOWN)
-            yield _IMU, stamp, cdr.encode_stamped(stamp, imu_frame, values)
 
 
 def _pose_messages(reference: Reference) -> Iterator[_Message]:
     for stamp, quaternion in zip(map(int, reference.stamp), reference.quaternion, strict=True):
         w, x, y, z = quaternion.tolist()
-        yield _TRUTH, stamp, cdr.encode_stamped(stamp, "odom", (0.0, 0.0, 0.0, x, y, z, w))
+        yield _TRUTH_TOPIC, stamp, cdr.encode_stamped(stamp, "odom", (0.0, 0.0, 0.0, x, y, z, w))

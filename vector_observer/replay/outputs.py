@@ -13,7 +13,7 @@ import numpy as np
 from vector_observer.core.batch import Result
 from vector_observer.errors import InputError
 from vector_observer.files.output import whole_file
-from vector_observer.logs.bags.writer import bag_writer, is_bag_name
+from vector_observer.logs.bags.writer import bag_writer, is_bag_name, storage_for
 from vector_observer.logs.csv.decimals import format_lines
 from vector_observer.logs.recording import Recording
 from vector_observer.replay.bag import NodeMessages
@@ -37,7 +37,7 @@ def open_output(
     with whole_file(path, inputs) as temporary:
         if is_bag_name(path):
             messages = NodeMessages(settings)
-            with bag_writer(temporary, messages.types) as write:
+            with bag_writer(temporary, messages.types, storage_for(path, None)) as write:
                 yield partial(messages.write, write)
         elif path.suffix.lower() == ".csv":
             with temporary.open("wb") as file:

@@ -32,7 +32,9 @@ from vector_observer.logs.recording import Recording
 CHUNK_ROWS = 1 << 16
 
 
-def read_chunks(path: Path, options: ReadOptions, *, reference: bool) -> Iterator[Recording]:
+def read_chunks(
+    path: Path, options: ReadOptions, *, reference: bool, for_node_outputs: bool = False
+) -> Iterator[Recording]:
     """One row per IMU message. The last chunk has the whole reference, and every note."""
     with open_bag(path) as bag:
         catalogue = Catalogue(bag)
