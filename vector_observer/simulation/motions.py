@@ -25,6 +25,7 @@ class Motion:
 
     attitude: Signal  # quaternions, body to ENU
     acceleration: Signal | None = None  # m/s², in ENU
+    velocity: Signal | None = None  # m/s, in ENU; None for a body that only turns
 
 
 def still(roll: float = 0.0, pitch: float = 0.0, yaw: float = 0.0) -> Motion:
@@ -57,13 +58,17 @@ def flying(seed: int = 0, rest: float = 3.0) -> Motion:
         before, now, after = (weave(at) * ramp(at, rest, 3.0) for at in (t - step, t, t + step))
         return (before - 2 * now + after) / step**2
 
+    def velocity(t: Floats, step: float = 1e-3) -> Floats:
+        before, after = (weave(at) * ramp(at, rest, 3.0) for at in (t - step, t + step))
+        return (after - before) / (2 * step)
+
     def attitude(t: Floats) -> Floats:
         yaw = quaternions.from_rotation_vector(heading(t) * ramp(t, rest, 5.0))
         x, y, z = quaternions.rotate(quaternions.conjugate(yaw), acceleration(t) + GRAVITY).T
         bank = quaternions.from_euler(-np.arctan2(y, np.hypot(x, z)), np.arctan2(x, z), 0.0)
         return quaternions.multiply(yaw, bank)
 
-    return Motion(attitude, acceleration)
+    return Motion(attitude, acceleration, velocity)
 
 
 def waves(generator: np.random.Generator, size: ArrayLike, low: float, high: float) -> Signal:

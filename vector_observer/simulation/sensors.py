@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats, Samples
@@ -91,7 +91,12 @@ def _magnetometer(sensors: Sensors, t: Floats, to_body: Floats) -> Floats:
         field = field + sensors.disturbance(t)
     reading = quaternions.rotate(to_body, field) @ np.transpose(sensors.soft_iron)
     reading += np.asarray(sensors.hard_iron)
-    if np.isfinite(sensors.mag_rate):
-        tick = np.floor(t * sensors.mag_rate + 1e-9)
-        reading[np.diff(tick, prepend=-sensors.mag_rate) == 0] = np.nan
+    reading[~ticks(t, sensors.mag_rate)] = np.nan
     return np.asarray(reading)
+
+
+def ticks(t: Floats, rate: float) -> NDArray[np.bool_]:
+    """Which of the IMU's samples come with one of a slower sensor."""
+    if not np.isfinite(rate):
+        return np.ones(len(t), dtype=bool)
+    return np.asarray(np.diff(np.floor(t * rate + 1e-9), prepend=-rate) != 0)

@@ -1,0 +1,129 @@
+"""A random vehicle with random sensors, all from one seed.
+
+run = draw("car", seed=7, gnss=Gnss(), odometer=Odometer())
+result = batch.run(run.recording.samples, run.parameters)
+"""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.values import Parameters
+from vector_observer.logs.recording import Recording
+from vector_observer.simulation.imperfections import Imperfections
+from vector_observer.simulation.motions import Motion
+from vector_observer.simulation.sensors import IDEAL, simulate
+from vector_observer.simulation.vehicles import air, surface
+from vector_observer.simulation.vehicles.trip import Track, Trip
+from vector_observer.simulation.velocity import Gnss, Odometer
+
+
+class Vehicle(NamedTuple):
+    move: Callable[[Trip], Track]
+    preset: str
+    most_vibration: float  # m/s², RMS
+
+
+VEHICLES = {
+    "hover": Vehicle(air.hover, "uav", 6.0),
+    "survey": Vehicle(air.survey, "uav", 6.0),
+    "aeroplane": Vehicle(air.aeroplane, "uav", 4.0),
+    "car": Vehicle(surface.car, "default", 1.5),
+    "rover": Vehicle(surface.rover, "default", 3.0),
+    "boat": Vehicle(surface.boat, "default", 0.8),
+    "gimbal": Vehicle(surface.gimbal, "default", 0.15),
+}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One run, and the truth about it."""
+
+    vehicle: str
+    seed: int
+    recording: Recording
+    t: Floats  # (N,), s from the start
+    attitude: Floats  # (N, 4), IMU to ENU from true north; the recording's reference
+    bias: Floats  # (N, 3), rad/s
+    motion: Motion
+    sensors: Imperfections
+    roughness: float  # from 0 to 1
+    starts_at_rest: bool
+
+    @property
+    def parameters(self) -> Parameters:
+        """The vehicle's preset, and where its odometer is."""
+        return self.recording.mounted(Parameters.preset(VEHICLES[self.vehicle].preset))
+
+    @property
+    def clipped(self) -> float:
+        """The share of samples that are clipped."""
+        return self.sensors.clips(self.recording.samples)
+
+    def describe(self) -> str:
+        s = self.sensors
+        field = f"magnetometer at {min(s.mag_rate, s.rate):g} Hz, dip {math.degrees(s.dip):.0f}°"
+        facts = [
+            f"roughness {self.roughness:.2f}",
+            "starts at rest" if self.starts_at_rest else "starts in motion",
+            f"{s.rate:g} Hz",
+            f"gyro bias {math.degrees(math.hypot(*s.gyro_bias)):.2f} °/s",
+            f"accelerometer offset {math.hypot(*s.accel_offset):.2f} m/s²",
+            f"vibration {s.vibration:.2f} m/s²",
+            field if s.mag_rate else "no magnetometer",
+            *(["mounted at an angle"] if s.mounting[0] < 1 else []),
+            *([f"{self.clipped:.2%} clipped"] if self.clipped else []),
+        ]
+        return f"{self.vehicle}, seed {self.seed}: {', '.join(facts)}"
+
+
+def draw(
+    vehicle: str,
+    seed: int,
+    duration: float = 120.0,
+    *,
+    gnss: Gnss | None = None,
+    odometer: Odometer | None = None,
+    declination: float = 0.0,
+    **fixed: Any,
+) -> Scenario:
+    """`fixed` sets fields of Imperfections, as in `mag_rate=0`. No option changes another draw."""
+    kind = VEHICLES[vehicle]
+    streams = np.random.SeedSequence([seed, zlib.crc32(vehicle.encode())]).spawn(5)
+    for_trip, for_sensors, for_noise, for_gnss, for_odometer = map(np.random.default_rng, streams)
+    trip = Trip(for_trip, duration)
+    track = kind.move(trip)
+    sensors = replace(Imperfections.draw(for_sensors, kind.most_vibration), **fixed)
+    motion = track.motion(sensors.mounting)
+    perfect = replace(IDEAL, mag_rate=sensors.mag_rate, field=sensors.field(declination))
+    recording = simulate(motion, duration, sensors.rate, perfect).recording
+    t = np.arange(len(recording.samples)) / sensors.rate
+    samples, bias = sensors.spoil(
+        recording.samples, np.interp(t, track.t, track.shaking), for_noise
+    )
+    if gnss:
+        samples = replace(samples, world_velocity=gnss.measure(motion, t, samples.stamp, for_gnss))
+    if odometer:
+        to_imu = quaternions.conjugate(sensors.mounting)
+        position = -quaternions.rotate(to_imu, track.imu_position)
+        measured = odometer.measure(motion, t, samples.stamp, for_odometer, to_imu, position)
+        samples = replace(samples, body_velocity=measured)
+        recording = replace(
+            recording,
+            body_velocity_mounting=tuple(quaternions.to_euler(to_imu).tolist()),
+            body_velocity_position=tuple(position.tolist()),
+        )
+    recording = replace(recording, samples=samples, source=f"simulated {vehicle}, seed {seed}")
+    assert recording.reference is not None
+    truth = recording.reference.quaternion
+    return Scenario(
+        vehicle, seed, recording, t, truth, bias, motion, sensors, trip.roughness, trip.at_rest
+    )
