@@ -15,9 +15,9 @@ from vector_observer.core import derived
 from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.estimator import Estimator
 from vector_observer.messages import cdr
+from vector_observer.messages.static_tree import tf_name
 from vector_observer.ros import qos
 from vector_observer.ros.settings import Settings
-from vector_observer.ros.static_tree import tf_name
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 

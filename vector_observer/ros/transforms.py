@@ -11,9 +11,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from vector_observer.core.algebra.rotation import IDENTITY, Quaternion, conjugate, multiply
 from vector_observer.messages import cdr
+from vector_observer.messages.static_tree import StaticTree, tf_name
 from vector_observer.ros import qos
 from vector_observer.ros.settings import Settings
-from vector_observer.ros.static_tree import StaticTree, tf_name
 
 try:
     from tf2_msgs.msg import TFMessage

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from vector_observer.core.algebra.rotation import IDENTITY, from_euler, rotate
-from vector_observer.ros.static_tree import StaticTree
+from vector_observer.messages.static_tree import StaticTree
 
 QUARTER_TURN = from_euler(0, 0, math.pi / 2)
 
