@@ -39,7 +39,6 @@ _STAMP = struct.Struct("<II")
 _COUNT = struct.Struct("<I")
 _IMU = struct.Struct(f"<{IMU_DOUBLES}d")
 _MAGNETIC_FIELD = struct.Struct(f"<{MAGNETIC_FIELD_DOUBLES}d")
-_NO_TRANSLATION = bytes(24)
 
 
 def decode_imu(data: bytes) -> Decoded | None:
@@ -58,10 +57,21 @@ def encode_stamped(stamp_ns: int, frame_id: str, values: Sequence[float]) -> byt
     return _START + _encode_stamp(stamp_ns) + _encode_strings(8, frame_id) + doubles
 
 
-def encode_tf(stamp_ns: int, parent: str, child: str, rotation: Sequence[float]) -> bytes:
-    """Encode a tf2_msgs/TFMessage of one transform: `rotation` (x y z w), with no translation."""
+def encode_tf(
+    stamp_ns: int,
+    parent: str,
+    child: str,
+    rotation: Sequence[float],
+    translation: Sequence[float] = (0.0, 0.0, 0.0),
+) -> bytes:
+    """Encode a tf2_msgs/TFMessage of one transform. `rotation` is x y z w."""
     head = _START + _COUNT.pack(1) + _encode_stamp(stamp_ns) + _encode_strings(12, parent, child)
-    return head + _NO_TRANSLATION + _doubles(4).pack(*rotation)
+    return head + _doubles(7).pack(*translation, *rotation)
+
+
+def encode_bool(value: bool) -> bytes:
+    """Encode a std_msgs/Bool."""
+    return _START + bytes([value])
 
 
 def _decode(data: bytes, doubles: struct.Struct) -> Decoded | None:

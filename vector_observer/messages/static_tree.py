@@ -1,9 +1,12 @@
-"""The rotations between frames that /tf_static joins.
+"""How the frames that /tf_static joins lie to each other.
 
 tf2_ros.Buffer cannot name a frame's parent, and the PyPI ROS 2 does not have it.
 """
 
 from __future__ import annotations
+
+import math
+from typing import NamedTuple
 
 from vector_observer.core.algebra.rotation import (
     IDENTITY,
@@ -11,7 +14,9 @@ from vector_observer.core.algebra.rotation import (
     conjugate,
     multiply,
     normalise,
+    rotate,
 )
+from vector_observer.core.algebra.vector import ZERO, Vector, add_scaled, subtract
 
 
 def tf_name(frame: str) -> str:
@@ -19,14 +24,22 @@ def tf_name(frame: str) -> str:
     return frame.removeprefix("/")
 
 
+class Pose(NamedTuple):
+    """One frame in another."""
+
+    rotation: Quaternion  # takes vectors from its axes to the other's
+    position: Vector  # m, of its origin
+
+
 class StaticTree:
     def __init__(self) -> None:
-        self._links: dict[str, tuple[str, Quaternion]] = {}
+        self._links: dict[str, tuple[str, Pose]] = {}
 
-    def add(self, parent: str, child: str, rotation: Quaternion) -> None:
-        """Record a link. One that is not a rotation is ignored, as tf2 ignores it."""
-        if abs(sum(part * part for part in rotation) - 1.0) < 0.01:
-            self._links[tf_name(child)] = (tf_name(parent), normalise(rotation))
+    def add(self, parent: str, child: str, rotation: Quaternion, position: Vector = ZERO) -> None:
+        """Record a link. One that is not a rigid motion is ignored, as tf2 ignores it."""
+        unit = abs(sum(part * part for part in rotation) - 1.0) < 0.01
+        if unit and all(map(math.isfinite, position)):
+            self._links[tf_name(child)] = (tf_name(parent), Pose(normalise(rotation), position))
 
     def parent(self, frame: str) -> str | None:
         return self._links[frame][0] if frame in self._links else None
@@ -34,19 +47,27 @@ class StaticTree:
     def root(self, frame: str) -> str:
         return self._climb(frame)[0]
 
-    def rotation(self, target: str, source: str) -> Quaternion | None:
-        """What takes vectors from `source`'s axes to `target`'s; None if no links join them."""
-        target_root, from_target = self._climb(target)
-        source_root, from_source = self._climb(source)
+    def pose(self, target: str, source: str) -> Pose | None:
+        """The frame `source` in the frame `target`; None if no links join them."""
+        target_root, to_target = self._climb(target)
+        source_root, to_source = self._climb(source)
         if target_root != source_root:
             return None
-        return multiply(conjugate(from_target), from_source)
+        back = conjugate(to_target.rotation)
+        offset = subtract(to_source.position, to_target.position)
+        return Pose(multiply(back, to_source.rotation), rotate(back, offset))
 
-    def _climb(self, frame: str) -> tuple[str, Quaternion]:
-        rotation = IDENTITY
+    def rotation(self, target: str, source: str) -> Quaternion | None:
+        """What takes vectors from `source`'s axes to `target`'s; None if no links join them."""
+        pose = self.pose(target, source)
+        return pose.rotation if pose else None
+
+    def _climb(self, frame: str) -> tuple[str, Pose]:
+        rotation, position = IDENTITY, ZERO
         visited = set()  # Links can form a loop.
         while frame in self._links and frame not in visited:
             visited.add(frame)
             frame, step = self._links[frame]
-            rotation = multiply(step, rotation)
-        return frame, rotation
+            rotation = multiply(step.rotation, rotation)
+            position = add_scaled(step.position, rotate(step.rotation, position), 1.0)
+        return frame, Pose(rotation, position)

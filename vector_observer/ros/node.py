@@ -20,7 +20,7 @@ from vector_observer.ros.settings import Settings
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 
-Values = tuple[Any, ...]
+Values = Any
 
 
 class ObserverNode(Node):
@@ -34,7 +34,7 @@ class ObserverNode(Node):
 
         self._settings = settings = Settings(self, variant)
         self._estimator = Estimator(settings.parameters)
-        self._transforms = Transforms(self, settings, self._configure)
+        self._transforms = Transforms(self, self._configure)
         self._outputs = Outputs(self, variant, settings, self._estimator, self._transforms)
         self._inputs = Inputs(self, variant, self._on_imu, self._on_mag)
         self._configure()  # It declares the last parameters, the magnetometer's QoS.
@@ -69,10 +69,7 @@ class ObserverNode(Node):
         arrival = self._simulated_arrival(stamp) if self._sim_time else time.monotonic_ns()
         gyr: Values = values[cdr.ANGULAR_VELOCITY]
         acc: Values = values[cdr.LINEAR_ACCELERATION]
-        if self._estimator.update_imu(stamp, gyr, acc, arrival):
-            self._outputs.publish(stamp, frame, values)
-        elif self._estimator.ready:
-            self._outputs.repeat(stamp, frame)
+        self._outputs.answer(stamp, values, self._estimator.update_imu(stamp, gyr, acc, arrival))
         self._diagnostics.last_imu = message
 
     def _simulated_arrival(self, stamp: int) -> int:
@@ -87,6 +84,7 @@ class ObserverNode(Node):
             self._mag_frame = frame
             self._configure()
         self._last_mag = (stamp, values[cdr.MAGNETIC_FIELD])
+        self._outputs.builder.field = self._last_mag[1]
         self._estimator.update_mag(*self._last_mag)
 
     def _on_reset(self, request: Any, response: Any) -> Any:
@@ -98,7 +96,7 @@ class ObserverNode(Node):
 
     def _on_timer(self) -> None:
         self._inputs.drain()  # The magnetometer's queue too, in case the IMU is silent.
-        self._diagnostics.report(self._transforms.problems)
+        self._diagnostics.report(self._outputs.problems)
 
     def _configure(self) -> None:
         """Follow a change of the settings, of static TF or of the sensors' frames."""
@@ -106,8 +104,7 @@ class ObserverNode(Node):
         self._inputs.share = False
         if self._settings.parameters.use_mag:
             self._inputs.mag.subscribe(self)
-        self._transforms.configure(self._imu_frame)
-        self._outputs.configure()
+        self._outputs.configure(self._imu_frame)
         self._configure_estimator()
 
     def _configure_estimator(self) -> None:

@@ -25,6 +25,36 @@ NODE_SETTINGS = dict(
             choices=tuple(PRESETS),
             live=False,
         ),
+        _setting(
+            "world_velocity_topic",
+            "",
+            "A velocity east, north and up, as from GNSS or motion capture. Empty: none.",
+            live=False,
+        ),
+        _setting(
+            "body_velocity_topic",
+            "",
+            "A velocity in the vehicle's own axes, as from wheel odometry. Empty: none.",
+            live=False,
+        ),
+        _setting(
+            "accel_topic",
+            "",
+            "An Imu topic with the accelerometer, if imu/data_raw has only the gyro.",
+            live=False,
+        ),
+        _setting(
+            "px4_prefix",
+            "",
+            "Read PX4's own messages under this name, such as /fmu/out, instead of imu/data_raw "
+            "and imu/mag.",
+            live=False,
+        ),
+        _setting(
+            "imu_frame",
+            "",
+            "The IMU's frame, in place of the one that its messages name.",
+        ),
         _setting("publish_tf", True, "Broadcast the attitude on /tf."),
         _setting("fixed_frame", "odom", "The world frame's name in TF and in the outputs."),
         _setting(
@@ -45,7 +75,7 @@ NODE_SETTINGS = dict(
         _setting(
             "publish_debug_topics",
             False,
-            "Publish imu/rpy/filtered, imu/rpy/raw and imu/steady_state.",
+            "Publish imu/rpy/filtered, imu/rpy/raw, imu/orientation_filtered and imu/steady_state.",
             live=False,
         ),
         _setting(
