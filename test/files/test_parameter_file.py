@@ -104,3 +104,19 @@ def test_assignments():
     )
     with pytest.raises(InputError, match="name:=value"):
         parameter_file.parse_assignment("k_alpha=1")
+
+
+def test_sections_are_given_by_node(tmp_path):
+    path = tmp_path / "nodes.yaml"
+    path.write_text(
+        "/**: {ros__parameters: {a: 1}}\nrobot: {imu: {ros__parameters: {b: {c: 2}}}}\n"
+    )
+    assert parameter_file.sections(path) == {"/**": {"a": 1}, "/robot/imu": {"b.c": 2}}
+
+
+def test_an_oversized_list_is_refused_before_its_end_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(parameter_file, "_MAX_VALUES", 100)
+    path = tmp_path / "long.yaml"
+    path.write_text("k_alpha: [" + "1, " * 100_000 + "}")
+    with pytest.raises(InputError, match="over 100 values"):
+        parameter_file.load(path)

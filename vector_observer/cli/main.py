@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 
 from vector_observer.errors import InputError, MissingExtraError
-from vector_observer.files.terminal import printable
+from vector_observer.files.terminal import printable, spell_out_symbols
 
 COMMANDS = {
     "demo": "run the ROS 2 node on a simulated flight or a recording, and score it",
@@ -37,6 +37,7 @@ _EXTRA_OF_MODULE = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     argv = sys.argv[1:] if argv is None else list(argv)
+    spell_out_symbols()
     try:
         args = _parser(argv[0] if argv else "").parse_args(argv)
         with warnings.catch_warnings():

@@ -16,13 +16,25 @@ from vector_observer.files.output import whole_file
 
 MAX_BYTES = 1 << 20
 
-_MAX_VALUES = 100_000
+_MAX_VALUES = 10_000
 _SECTION = "ros__parameters"
 _OUR_NODES = ("vector_observer", "imu_filter_madgwick", "ComplementaryFilterROS")
 
 
+class _TooManyValuesError(Exception):
+    pass
+
+
 class _Loader(yaml.SafeLoader):
     """Reads scalars as ROS 2 does, where 1e-3 is a number; YAML 1.1 takes it for text."""
+
+    _values = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
+        self._values += index is not None  # A key has no index.
+        if self._values > _MAX_VALUES:  # Parsing a megabyte of them would take ten seconds.
+            raise _TooManyValuesError
+        return super().compose_node(parent, index)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -48,17 +60,19 @@ def load(path: str | Path) -> dict[str, Any]:
     The node may have any name. In a file for several nodes, the wildcard sections and those with
     one of this package's node names are read. A bare list of `name: value` is accepted too.
     """
-    document = _parse(_read_text(Path(path)), str(path))
-    if not isinstance(document, dict) or not document:
-        raise InputError(f"{path} holds no parameters: expected 'name: value' under '{_SECTION}:'")
-    if "ros_parameters" in (key for key, _ in _items(document)):
-        raise InputError(f"{path}: write '{_SECTION}', with two underscores")
+    document = _document(path)
     if _SECTION not in (key for key, _ in _items(document)):
         return dict(_flatten(document, ""))
     values: dict[str, Any] = {}
     for section in _ours(dict(_sections(document, "", path)), path):
         values.update(_flatten(section, ""))
     return values
+
+
+def sections(path: str | Path) -> dict[str, dict[str, Any]]:
+    """The parameters under each node's full name, such as `/**` or `/robot/imu_filter`."""
+    found = _sections(_document(path), "", path)
+    return {node: dict(_flatten(section, "")) for node, section in found}
 
 
 def save(path: str | Path, values: Mapping[str, Any], comment: str = "") -> None:
@@ -83,6 +97,15 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     return name.strip(), _parse(value, f"-p {text}")
 
 
+def _document(path: str | Path) -> dict[Any, Any]:
+    document = _parse(_read_text(Path(path)), str(path))
+    if not isinstance(document, dict) or not document:
+        raise InputError(f"{path} holds no parameters: expected 'name: value' under '{_SECTION}:'")
+    if "ros_parameters" in (key for key, _ in _items(document)):
+        raise InputError(f"{path}: write '{_SECTION}', with two underscores")
+    return document
+
+
 def _read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
@@ -98,6 +121,13 @@ def _read_text(path: Path) -> str:
 def _parse(text: str, origin: str) -> Any:
     try:
         documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
+        if next(islice(_items(documents), _MAX_VALUES, None), None):
+            raise _TooManyValuesError
+    except _TooManyValuesError:
+        raise InputError(
+            f"{origin[:200]} has over {_MAX_VALUES} values, and no parameter takes more than 9: "
+            "is a list far too long, or does an alias refer to itself?"
+        ) from None
     except yaml.MarkedYAMLError as error:
         number = error.problem_mark.line if error.problem_mark else 0
         line = "".join(text.split("\n")[number : number + 1])[:80]
@@ -108,8 +138,6 @@ def _parse(text: str, origin: str) -> Any:
         raise InputError(f"{origin} is not YAML text: {str(error).splitlines()[0]}") from error
     if len(documents) > 1:
         raise InputError(f"{origin} holds several YAML documents: remove the '---' between them")
-    if next(islice(_items(documents), _MAX_VALUES, None), None):
-        raise InputError(f"{origin} has over {_MAX_VALUES} values: does an alias refer to itself?")
     return documents[0] if documents else None
 
 
