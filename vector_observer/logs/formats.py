@@ -9,7 +9,7 @@ from vector_observer.errors import InputError
 from vector_observer.logs import broad
 from vector_observer.logs.autopilot import dataflash, ulog
 from vector_observer.logs.bags.containers import compression, folder, mcap, sqlite
-from vector_observer.logs.csv import text as csv_text
+from vector_observer.logs.csv.text import lines as csv_text
 from vector_observer.logs.unpacking import GZIP_MAGIC, unpacked
 
 _HEAD_SIZE = 4096

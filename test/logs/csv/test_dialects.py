@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from test.logs.csv.files import ACC, GYR, MAG, NAMES, STAMP, assert_known, clean, lines, read_text
 from vector_observer.errors import InputError
-from vector_observer.logs.csv import cells as csv_cells
-from vector_observer.logs.csv import text as csv_text
+from vector_observer.logs.csv.text import cells as csv_cells
+from vector_observer.logs.csv.text import lines as csv_text
 
 HEADER, *BODY = lines()
 

@@ -9,7 +9,7 @@ from test.logs.csv.files import ACC, GYR, MAG, NAMES, ROWS, STAMP, assert_known,
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.errors import InputError
 from vector_observer.logs.csv import reader as csv_reader
-from vector_observer.logs.csv import text as csv_text
+from vector_observer.logs.csv.text import lines as csv_text
 from vector_observer.logs.read import read
 
 EPOCH = 1_700_000_000_123_456_789

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import Floats, Samples, Velocities
 from vector_observer.errors import InputError
-from vector_observer.logs.csv import header as csv_header
-from vector_observer.logs.csv import names as csv_names
-from vector_observer.logs.csv import text as csv_text
-from vector_observer.logs.csv.layout import VELOCITIES
+from vector_observer.logs.csv.columns import names as csv_names
+from vector_observer.logs.csv.columns.layout import VELOCITIES
 from vector_observer.logs.csv.table import Readings, Table
+from vector_observer.logs.csv.text import header as csv_header
+from vector_observer.logs.csv.text import lines as csv_text
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.pairing import mag_columns
 from vector_observer.logs.recording import Recording, Reference

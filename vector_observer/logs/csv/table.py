@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
-from vector_observer.logs.csv import header as csv_header
-from vector_observer.logs.csv import layout as csv_layout
-from vector_observer.logs.csv import text as csv_text
 from vector_observer.logs.csv import time as csv_time
-from vector_observer.logs.csv import units as csv_units
-from vector_observer.logs.csv.cells import CellParser, Cells, is_empty
-from vector_observer.logs.csv.layout import Vector
-from vector_observer.logs.csv.names import Column, slug
+from vector_observer.logs.csv.columns import layout as csv_layout
+from vector_observer.logs.csv.columns import units as csv_units
+from vector_observer.logs.csv.columns.layout import Vector
+from vector_observer.logs.csv.columns.names import Column, slug
+from vector_observer.logs.csv.text import header as csv_header
+from vector_observer.logs.csv.text import lines as csv_text
+from vector_observer.logs.csv.text.cells import CellParser, Cells, is_empty
 from vector_observer.logs.options import ReadOptions
 
 

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.csv import time as csv_time
-from vector_observer.logs.csv.header import Header, split
-from vector_observer.logs.csv.text import Block
+from vector_observer.logs.csv.text.header import Header, split
+from vector_observer.logs.csv.text.lines import Block
 
 # An empty cell is no sample, and NaN is a bad one. NumPy's parser takes no empty cells, so they
 # become NaN with the sign bit set; a NaN that the file spells out has it cleared.

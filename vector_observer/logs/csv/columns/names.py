@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from vector_observer.logs.csv import units as csv_units
+from vector_observer.logs.csv.columns import units as csv_units
 
 MAX_NAME = 300  # characters; anything longer is no name of ours
 

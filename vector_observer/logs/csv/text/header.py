@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from vector_observer.logs.csv import names as csv_names
+from vector_observer.logs.csv.columns import names as csv_names
 
 SEARCHED_LINES = 200
 _SEPARATORS = (",", ";", "\t", "|", " ")  # a space stands for any run of blanks

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from vector_observer.errors import InputError
-from vector_observer.logs.csv import names as csv_names
-from vector_observer.logs.csv import units as csv_units
-from vector_observer.logs.csv.names import Column, slug
+from vector_observer.logs.csv.columns import names as csv_names
+from vector_observer.logs.csv.columns import units as csv_units
+from vector_observer.logs.csv.columns.names import Column, slug
 from vector_observer.logs.options import ReadOptions
 
 _AXES = {"gyro": "xyz", "accel": "xyz", "mag": "xyz", "reference": "wxyz"}
