@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vector_observer.core.algebra.quaternions import conjugate, multiply
+from vector_observer.core.algebra.quaternions import conjugate, multiply, rotate
 from vector_observer.core.intake.samples import Floats
 
 CONVERGED_ERROR = np.radians(5.0)
@@ -44,6 +44,20 @@ def errors(estimate: Floats, reference: Floats) -> Errors:
         heading=2 * np.arctan2(z, w),
         inclination=2 * np.arctan2(np.sqrt(tilt), np.sqrt(w * w + z * z)),
     )
+
+
+def tilt_errors(estimate: Floats, reference: Floats) -> Floats:
+    """The inclination error in two parts: about the estimate's east axis, and about its north."""
+    east, north, up = rotate(multiply(estimate, conjugate(reference)), (0.0, 0.0, 1.0)).T
+    lean = np.hypot(east, north)
+    # An estimate that is exactly upside down leans no way in particular.
+    direction = np.arctan2(east, -north)
+    return np.asarray(np.arctan2(lean, up) * np.array([np.cos(direction), np.sin(direction)])).T
+
+
+def share_outside(error: Floats, stddev: Floats) -> float:
+    """The share of rows whose error is over 3σ; with several columns, in any one of them."""
+    return float(np.mean(np.abs(error).reshape(len(stddev), -1).max(axis=1) > 3 * stddev))
 
 
 def heading_offset(estimate: Floats, reference: Floats) -> float:

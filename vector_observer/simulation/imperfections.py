@@ -59,7 +59,7 @@ class Imperfections:
 
         tilt = one_of(0, 0, 0, 0, 0, 0, 0.35, math.pi)
         angles = generator.uniform(-1, 1, 3) * (tilt, tilt / 2, math.pi * bool(tilt))
-        vibration = size(most_vibration / 60, most_vibration, none=0.15)
+        vibration = size(most_vibration / 100, most_vibration, none=0.2)
         return cls(
             rate=one_of(50, 100, 100, 200, 200, 250, 400),
             mounting=quaternions.from_euler(*angles),
@@ -74,7 +74,7 @@ class Imperfections:
             accel_matrix=matrix(0.0005, 0.008),
             accel_range=GRAVITY * one_of(2, 2, 4, 8, 16),
             vibration=vibration,
-            gyro_vibration=vibration * size(0.005, 0.04),
+            gyro_vibration=vibration * size(0.003, 0.04),
             aliased=size(0.02, 0.5),
             mag_rate=one_of(0, 0, 0, 10, 20, 50, 100, math.inf),
             mag_noise=size(0.05e-6, 0.8e-6),

@@ -57,6 +57,7 @@ class Scenario:
     sensors: Imperfections
     roughness: float  # from 0 to 1
     starts_at_rest: bool
+    declination: float  # rad, east positive
 
     @property
     def parameters(self) -> Parameters:
@@ -125,5 +126,15 @@ def draw(
     assert recording.reference is not None
     truth = recording.reference.quaternion
     return Scenario(
-        vehicle, seed, recording, t, truth, bias, motion, sensors, trip.roughness, trip.at_rest
+        vehicle,
+        seed,
+        recording,
+        t,
+        truth,
+        bias,
+        motion,
+        sensors,
+        trip.roughness,
+        trip.at_rest,
+        declination,
     )

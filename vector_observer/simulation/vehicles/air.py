@@ -60,10 +60,10 @@ def _multirotor(trip: Trip, wanted: Floats, yaw: Floats) -> Track:
     omega = trip.uniform(0.8, 2.5)
     response = signal.bilinear([drag, 0.0], [1.0, 1.6 * omega, omega**2], 1 / STEP)
     pushed = signal.lfilter(*response, gusts, axis=0)
-    jitter = trip.sway(trip.uniform(0.4, 1.5), 0.3, 3).T * trip.rough(0.001, 0.05)
+    jitter = trip.sway(trip.uniform(0.4, 1.5), 0.3, 3).T * trip.jitter(0.001, 0.05)
     velocity = wanted + (pushed + jitter) * airborne[:, None]
     velocity[:, 2] += trip.uniform(0.5, 2.5) * (airborne - trip.under_way(_CLIMB_OUT, 3.0))
-    yaw = yaw + trip.wander(0.4)[0] * trip.rough(0.0005, 0.02) * airborne
+    yaw = yaw + trip.wander(0.4)[0] * trip.jitter(0.0005, 0.02) * airborne
 
     slope = np.append(trip.generator.normal(0.0, 0.3, 2), 0.0)  # m/s², of the ground it stands on
     lean = drag * (velocity - wind - gusts) * airborne[:, None] + np.outer(1 - airborne, slope)
@@ -88,7 +88,7 @@ def aeroplane(trip: Trip) -> Track:
         trip.rough(0.1, 0.6) / steepest,
         (30.0, 120.0) if orbits else (4.0, 25.0),
     )
-    bank = (bank * steepest + trip.wander(0.5)[0] * trip.rough(0.001, 0.06)) * airborne
+    bank = (bank * steepest + trip.wander(0.5)[0] * trip.jitter(0.001, 0.06)) * airborne
     pull = trip.rough(0.3, 2.0) / cruise
     climb = trip.plan(lambda: trip.chance(0.5) * trip.uniform(-0.12, 0.18), pull, (5.0, 30.0))
     climb = (climb + 0.15 * (1 - trip.under_way(run + 8.0, 5.0))) * airborne
@@ -103,7 +103,7 @@ def aeroplane(trip: Trip) -> Track:
     _, y, z = quaternions.rotate(quaternions.conjugate(path), derivative(velocity) + GRAVITY).T
     load = np.hypot(y, z) / GRAVITY[2] * (cruise / np.maximum(speed, cruise / 2)) ** 2
     attack = trip.uniform(0.02, 0.08) * (1 + airborne * (load - 1))
-    slip, nod = trip.sway(trip.uniform(0.3, 0.8), 0.3, 2) * trip.rough(0.0005, 0.02) * airborne
+    slip, nod = trip.sway(trip.uniform(0.3, 0.8), 0.3, 2) * trip.jitter(0.0005, 0.02) * airborne
     wings = quaternions.multiply(path, quaternions.from_euler(-np.arctan2(y, z), 0.0, 0.0))
     attitude = quaternions.multiply(wings, quaternions.from_euler(0.0, nod - attack, slip))
     position = trip.generator.normal(0.0, (0.15, 0.03, 0.03))
@@ -113,5 +113,5 @@ def aeroplane(trip: Trip) -> Track:
 def _wind(trip: Trip) -> tuple[Floats, Floats]:
     """The steady wind and its gusts, in m/s."""
     steady = along(trip.uniform(-math.pi, math.pi)) * trip.rough(0.3, 8.0)
-    gusts = trip.wander(0.05, 3) + 0.35 * trip.wander(0.4, 3)
+    gusts = trip.wander(0.05, 3) + trip.jitter(0.15, 0.4) * trip.wander(0.4, 3)
     return steady, gusts.T * trip.rough(0.03, 1.8) * (1.0, 1.0, 0.5)

@@ -29,7 +29,7 @@ def car(trip: Trip) -> Track:
         0.2 if highway else 0.5,
         (6.0, 35.0) if highway else (2.0, 10.0),
     )
-    steering += trip.wander(0.2)[0] * trip.rough(0.01, 0.06)
+    steering += trip.wander(0.2)[0] * trip.jitter(0.01, 0.06)
     # The radius is that which gives `hardest` at this speed, and never under 8 m.
     yaw_rate = steering * speed / (8.0 + speed**2 / hardest)
     heading = trip.heading + integral(yaw_rate)
@@ -39,7 +39,7 @@ def car(trip: Trip) -> Track:
     # The body leans on its springs, and the rear tyres slip a little outwards.
     forward, sideways, soft = derivative(speed), speed * yaw_rate, trip.uniform(0.003, 0.009)
     rolling = np.tanh(speed / 8.0)
-    bumps = trip.sway(trip.uniform(1.0, 1.8), 0.3, 3) * rolling * trip.rough(0.0002, 0.006)
+    bumps = trip.sway(trip.uniform(1.0, 1.8), 0.3, 3) * rolling * trip.jitter(0.0002, 0.006)
     velocity = speed[:, None] * along(heading - sideways * trip.uniform(0.001, 0.005), slope)
     velocity[:, 2] += 15.0 * bumps[2]
     roll, pitch = camber + soft * sideways + bumps[0], bumps[1] - slope - soft / 2 * forward
@@ -65,9 +65,9 @@ def rover(trip: Trip) -> Track:
     speed, yaw_rate = trip.follow(legs(), (0.0, 0.0))
     wheels = np.hypot(speed, 0.3 * yaw_rate)
     heading = trip.heading + integral(
-        yaw_rate + speed * trip.wander(0.3)[0] * trip.rough(1e-3, 0.04)
+        yaw_rate + speed * trip.wander(0.3)[0] * trip.jitter(1e-3, 0.04)
     )
-    hills, stones = trip.rough(0.001, 0.1), trip.rough(0.0002, 0.02)
+    hills, stones = trip.rough(0.001, 0.1), trip.jitter(0.0002, 0.02)
     # The ground's gradient is fixed in the world, so a turn on a slope trades pitch for roll.
     east, north = (
         _terrain(trip, np.abs(speed), 10.0) * hills + _terrain(trip, wheels, 0.5) * stones
@@ -129,7 +129,7 @@ def gimbal(trip: Trip) -> Track:
     first = trip.uniform(-0.3, 0.8)
     tilt = first + trip.chance(0.75) * integral(trip.follow(tilts(first), 0.0)[0])
     running = trip.under_way(0.0, 1.0)
-    tremor = trip.wander(1.5, 3) * running * trip.rough(1e-5, 1e-3)
+    tremor = trip.wander(1.5, 3) * running * trip.jitter(1e-5, 1e-3)
     head = quaternions.from_euler(
         tremor[0], tilt + tremor[1], trip.heading + integral(pan_rate) + tremor[2]
     )

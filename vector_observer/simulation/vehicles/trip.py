@@ -55,6 +55,7 @@ class Trip:
         self.generator = generator
         self.t = np.arange(-_MARGIN, duration + _MARGIN, STEP, dtype=np.float64)
         self.roughness = generator.random()  # 0 is very smooth, 1 is rough
+        self._glassy = self.chance(0.3)
         self.at_rest = self.chance(0.5)
         self.start = self.uniform(2.0, 12.0) if self.at_rest else -self.uniform(20.0, 60.0)
         self.heading = self.uniform(-math.pi, math.pi)
@@ -75,6 +76,10 @@ class Trip:
         """A size that follows the trip's roughness, but not exactly."""
         share = np.clip(self.roughness + self.generator.normal(0.0, 0.12), 0.0, 1.0)
         return smooth * math.pow(rough / smooth, share)
+
+    def jitter(self, smooth: float, rough: float) -> float:
+        """The size of a quick small motion. Some trips have none, however hard they manoeuvre."""
+        return self.rough(smooth, rough) * (not self._glassy)
 
     def under_way(self, after: float, length: float) -> Floats:
         """Rises from 0 to 1 over `length` seconds, beginning some time after the start."""
