@@ -11,8 +11,8 @@ import numpy as np
 from vector_observer.core.batch import run
 from vector_observer.core.intake.samples import Floats, Samples
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.alignment import Alignment
-from vector_observer.evaluation.scoring import Scorer
+from vector_observer.evaluation.reference.alignment import Alignment
+from vector_observer.evaluation.reference.scorer import Scorer
 from vector_observer.logs.read import read
 from vector_observer.logs.recording import Recording
 from vector_observer.tuning.trials import Trial

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.alignment import Alignment
+from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.simulation.sensors import flight
 from vector_observer.tuning.trials import Trial
 

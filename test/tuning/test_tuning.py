@@ -9,7 +9,7 @@ from vector_observer.core.parameters.presets import PRESETS
 from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation.alignment import Alignment
+from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.simulation.sensors import Sensors, flight
 from vector_observer.tuning import summary
 from vector_observer.tuning.procedure import tune

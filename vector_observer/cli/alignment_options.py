@@ -7,7 +7,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from vector_observer.evaluation.alignment import Alignment
+    from vector_observer.evaluation.reference.alignment import Alignment
 
 
 def add_alignment_options(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def add_alignment_options(parser: argparse.ArgumentParser) -> None:
 
 
 def alignment_from(args: argparse.Namespace) -> Alignment:
-    from vector_observer.evaluation.alignment import Alignment
+    from vector_observer.evaluation.reference.alignment import Alignment
 
     return Alignment(args.time_offset, args.mounting, args.align_heading, args.skip)
 

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation import assessment, frames
+    from vector_observer.evaluation import one_recording, world_frame
     from vector_observer.evaluation.report import page as report
     from vector_observer.evaluation.report import text as printout
     from vector_observer.files.output import check_output
@@ -44,15 +44,15 @@ def run(args: argparse.Namespace) -> int:
     name = args.input or "simulated flight"
 
     print("Starting observer_node, and playing to it over DDS on loopback ...", flush=True)
-    live = run_live(recording, frames.for_scoring(parameters)[0])
+    live = run_live(recording, world_frame.for_scoring(parameters)[0])
     played, total = len(live.recording.samples), len(recording.samples)
     print(
         f"{played} IMU messages in {live.seconds:.1f} s: {live.answered} answered, {live.lost} lost"
     )
     if played < total:
         print(f"That is the first {played / total:.0%}; 'vector-observer evaluate' scores it all.")
-    outputs = assessment.Outputs(live.quaternion, live.bias)
-    result = assessment.assess(name, live.recording, parameters, outputs)
+    outputs = one_recording.Outputs(live.quaternion, live.bias)
+    result = one_recording.assess(name, live.recording, parameters, outputs)
     print(f"\n{printout.as_text([result])}\n")
     if true_bias is not None:
         print(_row("gyro bias, rad/s", "xyz", ">9"))

@@ -34,10 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation import many, peers
-    from vector_observer.evaluation.report import charts
-    from vector_observer.evaluation.report import page as report
-    from vector_observer.evaluation.report import text as printout
+    from vector_observer.evaluation import many_files, peers
+    from vector_observer.evaluation.report import charts, page, text
     from vector_observer.files.output import check_output
     from vector_observer.logs.read import find_recordings
 
@@ -48,25 +46,25 @@ def run(args: argparse.Namespace) -> int:
         check_output(args.report, inputs)
         if args.report.suffix.lower() not in (".html", ".htm"):  # most likely an input's name
             raise InputError(f"--report takes a name that ends in .html, not {args.report}")
-    job = many.Job(
+    job = many_files.Job(
         options.read_options_from(args),
         options.parameters_from(args),
         alignment_options.alignment_from(args),
         args.compare,
         plot_values=charts.VALUES_PER_PAGE // len(paths) if args.report else 0,
     )
-    assessments, failures = many.assess_files(paths, job, args.jobs)
+    assessments, failures = many_files.assess_files(paths, job, args.jobs)
     if args.json:
-        print(printout.as_json(assessments, failures), flush=True)
+        print(text.as_json(assessments, failures), flush=True)
     elif assessments:
-        print(printout.as_text(assessments), flush=True)
+        print(text.as_text(assessments), flush=True)
     for name, message in failures:
         print(printable(f"vector-observer: error: {name}: {message}"), file=sys.stderr)
     if args.report and assessments:
-        report.write_report(args.report, assessments, failures)
+        page.write_report(args.report, assessments, failures)
         print(f"wrote {args.report}", file=sys.stderr)
     return 1 if failures else 0
 
 
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name.strip().lower() for name in text.split(",")))
+def _names(listed: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name.strip().lower() for name in listed.split(",")))

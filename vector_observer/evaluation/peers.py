@@ -18,7 +18,7 @@ from vector_observer.core.paper.attitude import east_north_up
 from vector_observer.core.parameters.coefficients import GRAVITY
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError, require
-from vector_observer.evaluation.frames import north_offset
+from vector_observer.evaluation.world_frame import north_offset
 from vector_observer.logs.readings import Readings, last_known
 
 _GAP = 0.5  # s; a step longer than this and than ten usual steps is not integrated over

@@ -7,7 +7,7 @@ import numpy as np
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.frames import north_offset
+from vector_observer.evaluation.world_frame import north_offset
 from vector_observer.logs.readings import Readings
 
 

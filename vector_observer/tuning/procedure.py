@@ -10,8 +10,8 @@ import numpy as np
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.table import Value
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.frames import for_scoring
 from vector_observer.evaluation.report.words import rmse
+from vector_observer.evaluation.world_frame import for_scoring
 from vector_observer.tuning.search import search
 from vector_observer.tuning.trials import Trial, divide
 

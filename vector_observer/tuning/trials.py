@@ -12,8 +12,8 @@ from vector_observer.core import batch
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation.alignment import Alignment
-from vector_observer.evaluation.scoring import Score, Scorer
+from vector_observer.evaluation.reference.alignment import Alignment
+from vector_observer.evaluation.reference.scorer import Score, Scorer
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
 from vector_observer.logs.readings import Readings

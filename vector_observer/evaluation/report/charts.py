@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.batch import Result
 from vector_observer.core.intake.samples import Floats
-from vector_observer.evaluation.scoring import Scorer
+from vector_observer.evaluation.reference.scorer import Scorer
 from vector_observer.logs.readings import Readings, last_known
 
 VALUES_PER_PAGE = 1_500_000

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from vector_observer.evaluation.assessment import OURS, Assessment, Failure
-from vector_observer.evaluation.report import tables as tables
-from vector_observer.evaluation.report import words as summary
+from vector_observer.evaluation.one_recording import OURS, Assessment, Failure
+from vector_observer.evaluation.report import tables, words
 from vector_observer.evaluation.report.charts import Plots
 from vector_observer.evaluation.report.tables import element
 from vector_observer.files.output import whole_file
@@ -33,7 +32,7 @@ def write_report(
 
 
 def _page(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> str:
-    names = summary.short_names(assessments)
+    names = words.short_names(assessments)
     title = names[0] if len(names) == 1 else f"{len(names)} recordings"
     body = []
     if len(assessments) > 1:
@@ -66,7 +65,7 @@ def _page(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> str
 
 
 def _recording(index: int, name: str, assessment: Assessment) -> str:
-    facts = summary.facts(assessment)
+    facts = words.facts(assessment)
     parts = [element("h1", name), element("p", facts.pop("input"), "lead"), _tiles(assessment)]
     if assessment.scores:
         used = f"Reference: {facts.pop('reference')}. Alignment: {facts.pop('alignment')}."
@@ -92,11 +91,11 @@ def _tiles(assessment: Assessment) -> str:
     ]
     if assessment.scores:
         score = assessment.scores[OURS]
-        tiles = [(f"{kind} RMSE", f"{getattr(score, kind).rmse:.2f}°") for kind in summary.ERRORS]
-        tiles.append(("converged", summary.convergence(score)))
+        tiles = [(f"{kind} RMSE", f"{getattr(score, kind).rmse:.2f}°") for kind in words.ERRORS]
+        tiles.append(("converged", words.convergence(score)))
     shown = [f"<div>{element('span', label)}{element('b', value)}</div>" for label, value in tiles]
     shown.append(
-        f"<div><span>gyro bias, °/s</span>{element('b', summary.bias(assessment), 'long')}</div>"
+        f"<div><span>gyro bias, °/s</span>{element('b', words.bias(assessment), 'long')}</div>"
     )
     return f'<div class="tiles">{"".join(shown)}</div>'
 

@@ -7,10 +7,10 @@ from html import escape
 
 from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.assessment import Assessment
-from vector_observer.evaluation.report import words as summary
+from vector_observer.evaluation.one_recording import Assessment
+from vector_observer.evaluation.reference.scorer import Score
+from vector_observer.evaluation.report import words
 from vector_observer.evaluation.report.words import ERRORS, FIGURES
-from vector_observer.evaluation.scoring import Score
 
 DEFINITIONS = (
     "With e = estimate ⊗ reference⁻¹: total = 2 acos|w|, heading = 2 atan|z/w|, inclination = "
@@ -40,7 +40,7 @@ def comparison(scores: dict[str, Score]) -> str:
         f'{_filter(label)}<td class="bar"><i style="--c:var(--{label});'
         f'width:{100 * row[0] / longest:.1f}%"></i></td>'
         f"{_numbers(row, best if len(scores) > 1 else None, len(FIGURES))}"
-        f"{element('td', summary.convergence(scores[label]), 'first')}"
+        f"{element('td', words.convergence(scores[label]), 'first')}"
         for label, row in values.items()
     ]
     blank = '<th colspan="2"></th>'
@@ -51,15 +51,15 @@ def comparison(scores: dict[str, Score]) -> str:
 
 def overview(assessments: Sequence[Assessment]) -> str:
     """A row for each recording, which links to its plots, and the means."""
-    means = summary.mean_rmse(assessments)
+    means = words.mean_rmse(assessments)
     groups = "".join(
         f'<th colspan="3" class="group"><i class="dot" style="--c:var(--{label})"></i>{label}</th>'
         for label in means
     )
     heads = _cells("th", ["total", "heading", "incl."] * len(means), len(ERRORS))
     rows = []
-    for index, name in enumerate(summary.short_names(assessments)):
-        scores = {label: summary.rmse(s) for label, s in assessments[index].scores.items()}
+    for index, name in enumerate(words.short_names(assessments)):
+        scores = {label: words.rmse(s) for label, s in assessments[index].scores.items()}
         link = f'<th><a href="#recording-{index}">{escape(name)}</a></th>'
         count = len(assessments[index].health.findings)
         rows.append(link + _side_by_side(scores, means) + element("td", str(count or ""), "first"))
@@ -67,7 +67,7 @@ def overview(assessments: Sequence[Assessment]) -> str:
     if means:
         cells = _side_by_side({label: mean for label, (_, mean) in means.items()}, means)
         rows.append(f'<th class="mean">mean</th>{cells}<td class="first"></td>')
-        used = element("p", f"Alignment: {summary.alignments(assessments)}.", "small")
+        used = element("p", f"Alignment: {words.alignments(assessments)}.", "small")
     header = [f"<th></th>{groups}<th></th>", f'<th></th>{heads}<th class="first">findings</th>']
     return _table(header, rows) + used
 

@@ -8,8 +8,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from vector_observer.evaluation.assessment import Assessment, Failure
-from vector_observer.evaluation.report import words as summary
+from vector_observer.evaluation.one_recording import Assessment, Failure
+from vector_observer.evaluation.report import words
 from vector_observer.evaluation.report.words import ERRORS, FIGURES
 from vector_observer.files.terminal import printable
 from vector_observer.replay.input_facts import finding_line
@@ -30,7 +30,7 @@ def as_json(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> s
         "recordings": [_entry(assessment) for assessment in assessments],
         "mean_rmse": {
             label: {"recordings": count, **dict(zip(ERRORS, means, strict=True))}
-            for label, (count, means) in summary.mean_rmse(assessments).items()
+            for label, (count, means) in words.mean_rmse(assessments).items()
         },
         "failures": [failure._asdict() for failure in failures],
         "parameters": assessments[0].parameters.as_dict() if assessments else None,
@@ -41,7 +41,7 @@ def as_json(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> s
 
 def _block(assessment: Assessment) -> list[str]:
     lines = [assessment.name]
-    lines += [f"  {label:<10} {text}" for label, text in summary.facts(assessment).items()]
+    lines += [f"  {label:<10} {text}" for label, text in words.facts(assessment).items()]
     lines += [f"  {'note':<10} {note}" for note in assessment.notes]
     lines += [
         f"  {'finding':<10} {finding_line(finding)}" for finding in assessment.health.findings
@@ -56,17 +56,17 @@ def _block(assessment: Assessment) -> list[str]:
             "".join(f"{getattr(getattr(score, kind), figure):7.2f}" for figure in FIGURES)
             for kind in ERRORS
         )
-        lines.append(f"  {label:<15}{cells}  {summary.convergence(score):>9}")
+        lines.append(f"  {label:<15}{cells}  {words.convergence(score):>9}")
     return lines
 
 
 def _overview(assessments: Sequence[Assessment]) -> list[str]:
     rows = [
-        (name if index == 0 else "", label, summary.rmse(score))
-        for name, assessment in zip(summary.short_names(assessments), assessments, strict=True)
+        (name if index == 0 else "", label, words.rmse(score))
+        for name, assessment in zip(words.short_names(assessments), assessments, strict=True)
         for index, (label, score) in enumerate(assessment.scores.items())
     ]
-    means = summary.mean_rmse(assessments)
+    means = words.mean_rmse(assessments)
     rows += [(f"mean of {count}", label, mean) for label, (count, mean) in means.items()]
     title = "RMSE, degrees"
     width = max(len(title), *(len(name) for name, _, _ in rows))
@@ -76,7 +76,7 @@ def _overview(assessments: Sequence[Assessment]) -> list[str]:
         for name, label, values in rows
     ]
     lines.insert(-len(means), "-" * len(lines[0]))
-    return [*lines, f"alignment: {summary.alignments(assessments)}"]
+    return [*lines, f"alignment: {words.alignments(assessments)}"]
 
 
 def _entry(assessment: Assessment) -> dict[str, Any]:

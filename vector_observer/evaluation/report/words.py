@@ -6,8 +6,8 @@ import math
 import os
 from collections.abc import Sequence
 
-from vector_observer.evaluation.assessment import OURS, Assessment
-from vector_observer.evaluation.scoring import Score
+from vector_observer.evaluation.one_recording import OURS, Assessment
+from vector_observer.evaluation.reference.scorer import Score
 from vector_observer.replay.input_facts import input_facts
 
 ERRORS = ("total", "heading", "inclination")

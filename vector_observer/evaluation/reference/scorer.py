@@ -10,8 +10,8 @@ from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.evaluation import metrics
-from vector_observer.evaluation.alignment import Alignment, align
 from vector_observer.evaluation.metrics import Statistics
+from vector_observer.evaluation.reference.alignment import Alignment, align
 from vector_observer.logs.recording import Recording
 from vector_observer.logs.timeline import elapsed
 

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 from vector_observer.core.algebra import quaternions
 from vector_observer.errors import InputError
-from vector_observer.evaluation.alignment import Alignment, resample
-from vector_observer.evaluation.scoring import Scorer
+from vector_observer.evaluation.reference.alignment import Alignment, resample
+from vector_observer.evaluation.reference.scorer import Scorer
 from vector_observer.logs.recording import Reference
 from vector_observer.logs.timeline import elapsed
 from vector_observer.simulation import motions

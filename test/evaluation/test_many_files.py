@@ -3,9 +3,9 @@ import sys
 from pathlib import Path
 
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.alignment import Alignment
-from vector_observer.evaluation.assessment import assess
-from vector_observer.evaluation.many import Job, assess_files
+from vector_observer.evaluation.many_files import Job, assess_files
+from vector_observer.evaluation.one_recording import assess
+from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.logs.options import ReadOptions
 from vector_observer.simulation.sensors import flight
 

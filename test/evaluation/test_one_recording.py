@@ -7,10 +7,10 @@ import pytest
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation.alignment import Alignment
-from vector_observer.evaluation.assessment import OURS, Outputs, assess
+from vector_observer.evaluation.one_recording import OURS, Outputs, assess
 from vector_observer.evaluation.peers import run_peer
-from vector_observer.evaluation.scoring import Scorer
+from vector_observer.evaluation.reference.alignment import Alignment
+from vector_observer.evaluation.reference.scorer import Scorer
 from vector_observer.logs.read import read
 from vector_observer.simulation import motions
 from vector_observer.simulation.sensors import Sensors, simulate

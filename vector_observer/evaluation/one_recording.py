@@ -15,12 +15,12 @@ from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.evaluation import metrics
-from vector_observer.evaluation.alignment import Alignment
-from vector_observer.evaluation.frames import for_scoring
 from vector_observer.evaluation.peers import run_peer
+from vector_observer.evaluation.reference.alignment import Alignment
+from vector_observer.evaluation.reference.scorer import Score, Scorer
 from vector_observer.evaluation.report import charts
 from vector_observer.evaluation.residuals import residuals
-from vector_observer.evaluation.scoring import Score, Scorer
+from vector_observer.evaluation.world_frame import for_scoring
 from vector_observer.logs.readings import Readings
 from vector_observer.logs.recording import Recording
 

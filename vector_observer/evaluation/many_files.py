@@ -13,8 +13,8 @@ from pathlib import Path
 
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError, MissingExtraError
-from vector_observer.evaluation.alignment import Alignment
-from vector_observer.evaluation.assessment import Assessment, Failure, assess
+from vector_observer.evaluation.one_recording import Assessment, Failure, assess
+from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
 
