@@ -13,9 +13,9 @@ from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.estimator import Estimator
 from vector_observer.messages import cdr
 from vector_observer.messages.static_tree import tf_name
-from vector_observer.ros.diagnostics import Diagnostics
-from vector_observer.ros.inputs import Inputs
-from vector_observer.ros.outputs import Outputs
+from vector_observer.ros.inputs.stream import Inputs
+from vector_observer.ros.outputs.answers import Outputs
+from vector_observer.ros.outputs.diagnostics import Diagnostics
 from vector_observer.ros.settings import Settings
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant

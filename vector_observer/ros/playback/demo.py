@@ -27,7 +27,7 @@ from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.files import parameter_file
 from vector_observer.logs.recording import Recording
-from vector_observer.ros.decoding import decode_imu
+from vector_observer.ros.inputs.decoding import decode_imu
 from vector_observer.ros.playback.loopback import loopback
 from vector_observer.ros.playback.player import DISCOVERY, Player, own_node
 

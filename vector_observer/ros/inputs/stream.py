@@ -14,8 +14,8 @@ from rclpy.qos import HistoryPolicy
 from rclpy.waitable import NumberOfEntities, Waitable
 from sensor_msgs.msg import Imu, MagneticField
 
-from vector_observer.ros.decoding import decode_imu, decode_mag
-from vector_observer.ros.sensor import Handler, Queued, Sensor
+from vector_observer.ros.inputs.decoding import decode_imu, decode_mag
+from vector_observer.ros.inputs.topic import Handler, Queued, Sensor
 from vector_observer.ros.variants import Variant
 
 _TURN = 0.1  # s of serving the sensors before the executor gets a turn

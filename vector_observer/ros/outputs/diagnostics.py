@@ -13,7 +13,7 @@ from rclpy.node import Node
 from vector_observer.core.estimator import Estimator
 from vector_observer.core.health.tally import Finding, Health
 from vector_observer.messages import cdr
-from vector_observer.ros.inputs import Inputs
+from vector_observer.ros.inputs.stream import Inputs
 
 _REPEAT = 30.0  # s before a finding that has happened again is logged again
 

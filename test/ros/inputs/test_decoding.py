@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from test.ros.harness import TFMessage, needs_tf, stamp_of, wxyz, xyz
 from vector_observer.messages import cdr
-from vector_observer.ros.decoding import decode_imu, decode_mag
+from vector_observer.ros.inputs.decoding import decode_imu, decode_mag
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped  # isort: skip
 from rclpy.serialization import deserialize_message, serialize_message  # isort: skip

@@ -1,0 +1,1 @@
+"""What the node listens to: its topics, their messages, and their order."""

@@ -1,0 +1,1 @@
+"""What the node publishes: the answer to each sample, and its health."""
