@@ -17,7 +17,7 @@ TESLA_PER_GAUSS = 1e-4
 NO_ACCEL = 0x7FFFFFFF
 """In SensorCombined.accelerometer_timestamp_relative: the acceleration is not valid."""
 
-_FIX_3D = 3
+_FIXES = range(3, 7)  # 3D to RTK; 8 is extrapolated
 
 
 def is_version_of(topic: str, name: str) -> bool:
@@ -35,6 +35,6 @@ def gnss_velocity(
 ) -> Measured:
     """From SensorGps, whose `s_variance_m_s` is an accuracy in m/s. All NaN without a 3D fix."""
     stddev = accuracy if accuracy > 0.0 else math.nan
-    if not valid or fix_type < _FIX_3D:
+    if not valid or fix_type not in _FIXES:
         north = east = down = math.nan
     return (east, north, -down), (stddev, stddev, stddev)
