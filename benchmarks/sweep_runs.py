@@ -22,7 +22,11 @@ from vector_observer.simulation.scenarios import VEHICLES, Scenario, draw
 from vector_observer.simulation.velocity import Gnss, Odometer
 
 SETTLING = 15.0  # s at the start that are not scored
-AIDS = {"unaided": tuple(VEHICLES), "gnss": tuple(VEHICLES), "wheels": ("car", "rover")}
+AIDS = {
+    "unaided": tuple(VEHICLES),
+    "gnss": tuple(VEHICLES),
+    "wheels": tuple(name for name, vehicle in VEHICLES.items() if vehicle.wheels),
+}
 """Each kind of velocity, and the vehicles that have it."""
 
 

@@ -14,7 +14,7 @@ from vector_observer.simulation.sensors import Sensors, simulate
 for package in ("vqf", "imufusion", "ahrs"):
     pytest.importorskip(package, reason="needs the 'peers' extra")
 
-FILTERS = ["vqf", "fusion", "madgwick", "mahony"]
+FILTERS = ["vqf", "vqf_offline", "fusion", "madgwick", "mahony"]
 UNBIASED = Sensors(gyro_bias=(0, 0, 0), mag_noise=0.05e-6, accel_noise=0.01)
 
 
@@ -62,8 +62,20 @@ def test_peers_share_the_sensor_corrections_and_the_north():
     assert worst("vqf", recording, parameters, turn=0.5)[0] < 1
 
 
+def test_peers_share_the_imus_mounting_and_calibration():
+    recording, _ = simulate(motions.tumbling(), 10, sensors=UNBIASED)
+    mounting, offset, scale = (2.0, 0.5, -1.0), (0.5, -0.8, 0.3), (1.1, 0.9, 1.0)
+    to_imu, given = quaternions.conjugate(quaternions.from_euler(*mounting)), recording.samples
+    gyr, acc, mag = (quaternions.rotate(to_imu, rows) for rows in (given.gyr, given.acc, given.mag))
+    samples = replace(given, gyr=gyr, acc=acc / scale + offset, mag=mag)
+    parameters = Parameters(imu_mounting=mounting, accel_offset=offset, accel_axis_scale=scale)
+    assert worst("vqf", replace(recording, samples=samples), parameters) == pytest.approx(
+        worst("vqf", recording)
+    )
+
+
 def test_refusals_say_why():
-    with pytest.raises(InputError, match="choose from vqf, fusion"):
+    with pytest.raises(InputError, match="choose from vqf, vqf_offline, fusion"):
         check_peers(["vqf", "ekf"])
     recording, _ = simulate(motions.still(), 1, sensors=Sensors(mag_rate=0))
     with pytest.raises(InputError, match=r"triad .* needs a magnetometer"):

@@ -48,6 +48,13 @@ def _vqf(package: Any, feed: _Feed) -> Floats:
     return np.asarray(package.VQF(feed.period).updateBatch(feed.gyr, feed.acc, feed.mag)["quat9D"])
 
 
+def _vqf_offline(package: Any, feed: _Feed) -> Floats:
+    """Sees the whole recording, forward and backward."""
+    mag = feed.mag if feed.mag.any() else None
+    found = package.offlineVQF(feed.gyr, feed.acc, mag, feed.period)
+    return np.asarray(found["quat6D" if mag is None else "quat9D"])
+
+
 def _fusion(package: Any, feed: _Feed) -> Floats:
     """Takes deg/s and g. Its gyro bias correction is a separate object, and is used."""
     rate = 1 / feed.period
@@ -100,6 +107,7 @@ def _step_through(ahrs_filter: Any, state: Floats, feed: _Feed) -> Floats:
 
 _PEERS: dict[str, tuple[str, Callable[[Any, _Feed], Floats]]] = {
     "vqf": ("vqf", _vqf),
+    "vqf_offline": ("vqf", _vqf_offline),
     "fusion": ("imufusion", _fusion),
     "madgwick": ("ahrs", _madgwick),
     "mahony": ("ahrs", _mahony),

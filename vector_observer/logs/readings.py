@@ -20,7 +20,7 @@ _MAX_FIELD = 1e30  # in any unit
 
 @dataclass(frozen=True)
 class Readings:
-    """One row per IMU sample; NaN where a sensor gave nothing usable."""
+    """One row per IMU sample, in the axes of the estimate; NaN where there is nothing usable."""
 
     seconds: Floats
     gyr: Floats  # rad/s
@@ -33,12 +33,13 @@ class Readings:
         calibration = derive(p)
         field = _usable(samples.mag, _MAX_FIELD if p.use_mag else 0.0, zero=False)
         field -= calibration.mag_bias
-        return cls(
-            elapsed(samples.stamp, p.constant_dt),
-            _usable(samples.gyr * p.gyro_scale, GYRO_LIMIT, zero=True),
-            _usable(samples.acc, _MAX_FORCE, zero=False) * p.accel_scale,
-            field @ np.transpose(calibration.mag_matrix),
-        )
+        gyr = _usable(samples.gyr * p.gyro_scale, GYRO_LIMIT, zero=True)
+        acc = _usable(samples.acc, _MAX_FORCE, zero=False) * p.accel_scale
+        if calibration.adjusts_imu:
+            gyr = gyr @ np.transpose(calibration.gyro_matrix)
+            acc = (acc - calibration.accel_offset) @ np.transpose(calibration.accel_matrix)
+        field = field @ np.transpose(calibration.mag_matrix)
+        return cls(elapsed(samples.stamp, p.constant_dt), gyr, acc, field)
 
     @property
     def has_mag(self) -> bool:

@@ -84,6 +84,11 @@ class Imperfections:
             dip=math.radians(generator.uniform(-82.0, 82.0)),
         )
 
+    @property
+    def is_upright(self) -> bool:
+        """Whether the IMU's axes are the vehicle's."""
+        return not self.mounting[1:].any()
+
     def field(self, declination: float) -> Floats:
         """The earth's field in ENU, with magnetic north so many radians east of true north."""
         level, down = math.cos(self.dip), math.sin(self.dip)

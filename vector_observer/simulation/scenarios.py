@@ -23,21 +23,22 @@ from vector_observer.simulation.motions import Motion
 from vector_observer.simulation.sensors import IDEAL, simulate
 from vector_observer.simulation.vehicles import air, surface
 from vector_observer.simulation.vehicles.trip import Track, Trip
-from vector_observer.simulation.velocity import Gnss, Odometer
+from vector_observer.simulation.velocity import Gnss, Odometer, with_velocities
 
 
 class Vehicle(NamedTuple):
     move: Callable[[Trip], Track]
     preset: str
     most_vibration: float  # m/s², RMS
+    wheels: bool = False
 
 
 VEHICLES = {
     "hover": Vehicle(air.hover, "uav", 6.0),
     "survey": Vehicle(air.survey, "uav", 6.0),
     "aeroplane": Vehicle(air.aeroplane, "uav", 4.0),
-    "car": Vehicle(surface.car, "default", 1.5),
-    "rover": Vehicle(surface.rover, "default", 3.0),
+    "car": Vehicle(surface.car, "default", 1.5, wheels=True),
+    "rover": Vehicle(surface.rover, "default", 3.0, wheels=True),
     "boat": Vehicle(surface.boat, "default", 0.8),
     "gimbal": Vehicle(surface.gimbal, "default", 0.15),
 }
@@ -80,7 +81,7 @@ class Scenario:
             f"accelerometer offset {math.hypot(*s.accel_offset):.2f} m/s²",
             f"vibration {s.vibration:.2f} m/s²",
             field if s.mag_rate else "no magnetometer",
-            *(["mounted at an angle"] if s.mounting[0] < 1 else []),
+            *([] if s.is_upright else ["mounted at an angle"]),
             *([f"{self.clipped:.2%} clipped"] if self.clipped else []),
         ]
         return f"{self.vehicle}, seed {self.seed}: {', '.join(facts)}"
@@ -97,12 +98,10 @@ def draw(
     **fixed: Any,
 ) -> Scenario:
     """`fixed` sets fields of Imperfections, as in `mag_rate=0`. No option changes another draw."""
-    kind = VEHICLES[vehicle]
-    streams = np.random.SeedSequence([seed, zlib.crc32(vehicle.encode())]).spawn(5)
-    for_trip, for_sensors, for_noise, for_gnss, for_odometer = map(np.random.default_rng, streams)
+    for_trip, _, for_noise = _generators(vehicle, seed)
     trip = Trip(for_trip, duration)
-    track = kind.move(trip)
-    sensors = replace(Imperfections.draw(for_sensors, kind.most_vibration), **fixed)
+    track = VEHICLES[vehicle].move(trip)
+    sensors = draw_sensors(vehicle, seed, **fixed)
     motion = track.motion(sensors.mounting)
     perfect = replace(IDEAL, mag_rate=sensors.mag_rate, field=sensors.field(declination))
     recording = simulate(motion, duration, sensors.rate, perfect).recording
@@ -110,19 +109,16 @@ def draw(
     samples, bias = sensors.spoil(
         recording.samples, np.interp(t, track.t, track.shaking), for_noise
     )
-    if gnss:
-        samples = replace(samples, world_velocity=gnss.measure(motion, t, samples.stamp, for_gnss))
-    if odometer:
+    recording = replace(recording, samples=samples, source=f"simulated {vehicle}, seed {seed}")
+    if odometer and not odometer.at_imu:
         to_imu = quaternions.conjugate(sensors.mounting)
         position = -quaternions.rotate(to_imu, track.imu_position)
-        measured = odometer.measure(motion, t, samples.stamp, for_odometer, to_imu, position)
-        samples = replace(samples, body_velocity=measured)
         recording = replace(
             recording,
             body_velocity_mounting=tuple(quaternions.to_euler(to_imu).tolist()),
             body_velocity_position=tuple(position.tolist()),
         )
-    recording = replace(recording, samples=samples, source=f"simulated {vehicle}, seed {seed}")
+    recording = with_velocities(recording, motion, _entropy(vehicle, seed), gnss, odometer)
     assert recording.reference is not None
     truth = recording.reference.quaternion
     return Scenario(
@@ -138,3 +134,19 @@ def draw(
         trip.at_rest,
         declination,
     )
+
+
+def draw_sensors(vehicle: str, seed: int, **fixed: Any) -> Imperfections:
+    """Those that `draw` gives that vehicle."""
+    generator = _generators(vehicle, seed)[1]
+    return replace(Imperfections.draw(generator, VEHICLES[vehicle].most_vibration), **fixed)
+
+
+def _generators(vehicle: str, seed: int) -> list[np.random.Generator]:
+    """One each for the trip, the sensors and their noise."""
+    streams = np.random.SeedSequence(_entropy(vehicle, seed)).spawn(3)
+    return [np.random.default_rng(stream) for stream in streams]
+
+
+def _entropy(vehicle: str, seed: int) -> list[int]:
+    return [seed, zlib.crc32(vehicle.encode())]

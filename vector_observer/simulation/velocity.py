@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vector_observer.core.algebra import quaternions
+from vector_observer.core.algebra.vector import ZERO
 from vector_observer.core.intake.samples import Floats, Stamps, Velocities
+from vector_observer.logs.recording import Recording
 from vector_observer.simulation.motions import Motion, waves
 from vector_observer.simulation.sensors import ticks
 
@@ -47,6 +50,7 @@ class Odometer:
     scale_error: float | None = None  # a share; None draws one of up to 3 %
     slip: bool = False  # now and then the wheels spin or lock for a second or two
     axes: str = "x"  # those measured: "xyz" is a Doppler log
+    at_imu: bool = False  # measure at the IMU and in its axes, so that no parameter need say where
 
     def measure(
         self,
@@ -54,8 +58,8 @@ class Odometer:
         t: Floats,
         stamp: Stamps,
         generator: np.random.Generator,
-        mounting: ArrayLike = (1.0, 0.0, 0.0, 0.0),
-        position: ArrayLike = (0.0, 0.0, 0.0),
+        mounting: ArrayLike,
+        position: ArrayLike,
     ) -> Velocities:
         """`mounting` takes its axes to the IMU's, in which `position` is the point measured."""
         rows, step = ticks(t, self.rate), 0.01
@@ -74,6 +78,28 @@ class Odometer:
         return Velocities.synchronous(
             stamp, _on_rows(rows, np.where(moving, value, 0) + unmeasured)
         )
+
+
+def with_velocities(
+    recording: Recording,
+    motion: Motion,
+    seed: Sequence[int],
+    gnss: Gnss | None,
+    odometer: Odometer | None,
+) -> Recording:
+    """A simulated recording with these sensors too. The odometer is where the recording says."""
+    stamp = recording.samples.stamp
+    t = (stamp - stamp[0]) / 1e9
+    # The first three streams of a seed are those of the trip and the IMU.
+    for_gnss, for_odometer = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(5)[3:])
+    mounting = quaternions.from_euler(*(recording.body_velocity_mounting or ZERO))
+    position = recording.body_velocity_position or ZERO
+    world = gnss.measure(motion, t, stamp, for_gnss) if gnss else None
+    body = (
+        odometer.measure(motion, t, stamp, for_odometer, mounting, position) if odometer else None
+    )
+    samples = replace(recording.samples, world_velocity=world, body_velocity=body)
+    return replace(recording, samples=samples)
 
 
 def _velocity(motion: Motion, t: Floats) -> Floats:
