@@ -7,7 +7,8 @@ from pathlib import Path
 
 from vector_observer.errors import InputError
 from vector_observer.logs import broad
-from vector_observer.logs.autopilot import dataflash, ulog
+from vector_observer.logs.autopilot import tlog, ulog
+from vector_observer.logs.autopilot.dataflash import reader as dataflash
 from vector_observer.logs.bags.containers import compression, folder, mcap, sqlite
 from vector_observer.logs.csv.text import lines as csv_text
 from vector_observer.logs.unpacking import GZIP_MAGIC, unpacked
@@ -21,6 +22,7 @@ class Format(Enum):
     BAG = "a bag"
     ULOG = "a ULog"
     DATAFLASH = "a DataFlash log"
+    TLOG = "a MAVLink telemetry log"
     BROAD = "a BROAD file"
     CSV = "CSV"
 
@@ -50,7 +52,6 @@ def _by_head(head: bytes) -> Format:
     for magics, found in (
         (_BAG_MAGICS, Format.BAG),
         (ulog.MAGIC, Format.ULOG),
-        (dataflash.MAGICS, Format.DATAFLASH),
         (broad.MAGICS, Format.BROAD),
     ):
         if head.startswith(magics):
@@ -59,8 +60,13 @@ def _by_head(head: bytes) -> Format:
         raise InputError("it is a Git LFS pointer, not the recording: run 'git lfs pull'")
     if head.startswith(_ARCHIVE_MAGICS):
         raise InputError("it is an archive or a workbook: unpack it, or save the sheet as CSV")
+    if dataflash.matches(head):
+        return Format.DATAFLASH
+    if tlog.matches(head):
+        return Format.TLOG
     if csv_text.is_text(head):
         return Format.CSV
     raise InputError(
-        "it is not a ROS bag, a ULog, a DataFlash log, a BROAD file or CSV, or its start is corrupt"
+        "it is not a ROS bag, a ULog, a DataFlash or telemetry log, a BROAD file or CSV, "
+        "or its start is corrupt"
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -48,9 +50,7 @@ def nearest(wanted: Stamps, after: NDArray[np.intp], stamp: Stamps, values: Floa
     return np.where((abs(stamp[rows] - wanted) <= _FURTHEST_NS)[:, None], values[rows], np.nan)
 
 
-def _last_of_each_row(
-    count: int, rows: NDArray[np.intp], usable: NDArray[np.bool_]
-) -> NDArray[np.intp]:
+def _last_of_each_row(count: int, rows: NDArray[np.intp], usable: Any) -> NDArray[np.intp]:
     order = np.lexsort((usable, rows))
     order = order[rows[order] < count]
     last: NDArray[np.intp] = order[np.diff(rows[order], append=count) != 0]

@@ -3,51 +3,53 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-
-from vector_observer.core.intake.samples import join_samples
 from vector_observer.errors import InputError
 from vector_observer.logs import broad, limits
-from vector_observer.logs.autopilot import dataflash, ulog
+from vector_observer.logs.autopilot import tlog, ulog
+from vector_observer.logs.autopilot.dataflash import reader as dataflash
 from vector_observer.logs.bags import reader as bag_reader
 from vector_observer.logs.bags.containers.folder import METADATA, is_bag_folder
 from vector_observer.logs.csv import reader as csv_reader
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
-from vector_observer.logs.recording import Recording, Reference
+from vector_observer.logs.recording import Recording, join_recordings
 
 _NO_OPTIONS = ReadOptions()
-_READ_WHOLE = {Format.ULOG: ulog.read, Format.DATAFLASH: dataflash.read, Format.BROAD: broad.read}
-_SUFFIXES = (".bag", ".mcap", ".db3", ".ulg", ".bin", ".mat", ".hdf5")
+_READ_WHOLE = {
+    Format.ULOG: ulog.read,
+    Format.DATAFLASH: dataflash.read,
+    Format.TLOG: tlog.read,
+    Format.BROAD: broad.read,
+}
+_SUFFIXES = (".bag", ".mcap", ".db3", ".ulg", ".bin", ".tlog", ".mat", ".hdf5")
 
 
 def read(
     path: str | Path, options: ReadOptions = _NO_OPTIONS, *, reference: bool = True
 ) -> Recording:
     """A whole recording. `reference=False` saves the work of looking for a bag's reference."""
-    chunks = list(read_chunks(path, options, reference=reference))
-    if len(chunks) == 1:
-        return chunks[0]
-    return dataclasses.replace(
-        chunks[-1],
-        samples=join_samples([chunk.samples for chunk in chunks]),
-        reference=_join_references([chunk.reference for chunk in chunks if chunk.reference]),
-        notes=tuple(dict.fromkeys(note for chunk in chunks for note in chunk.notes)),
-    )
+    return join_recordings(list(read_chunks(path, options, reference=reference)))
 
 
 def read_chunks(
-    path: str | Path, options: ReadOptions = _NO_OPTIONS, *, reference: bool = False
-) -> Iterator[Recording]:
-    """A recording in one or more pieces. Notes may come with any piece, and may repeat."""
+    path: str | Path,
+    options: ReadOptions = _NO_OPTIONS,
+    *,
+    reference: bool = False,
+    for_node_outputs: bool = False,
+) -> Generator[Recording, None, None]:
+    """A recording in one or more pieces. Notes may come with any piece, and may repeat.
+
+    `for_node_outputs` adds what a bag holds that only the node's messages need.
+    """
     path = Path(path)
     try:
         kind = detect(path)
         ignored = _ignored_options(kind, options)
-        for chunk in _chunks(kind, path, options, reference):
+        for chunk in _chunks(kind, path, options, reference, for_node_outputs):
             yield dataclasses.replace(chunk, notes=(*chunk.notes, *ignored))
     except InputError as error:
         if str(error).startswith((str(path), str(options.mag_file))):
@@ -66,9 +68,13 @@ def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
     return found
 
 
-def _chunks(kind: Format, path: Path, options: ReadOptions, reference: bool) -> Iterator[Recording]:
+def _chunks(
+    kind: Format, path: Path, options: ReadOptions, reference: bool, for_node_outputs: bool
+) -> Iterator[Recording]:
     if kind is Format.BAG:
-        yield from bag_reader.read_chunks(path, options, reference=reference)
+        yield from bag_reader.read_chunks(
+            path, options, reference=reference, for_node_outputs=for_node_outputs
+        )
     elif kind is Format.CSV:
         yield from csv_reader.read_chunks(path, options)
     else:
@@ -77,7 +83,7 @@ def _chunks(kind: Format, path: Path, options: ReadOptions, reference: bool) -> 
 
 
 def _ignored_options(kind: Format, options: ReadOptions) -> list[str]:
-    given = {name for name, value in vars(options).items() if value}
+    given = {name for name, value in vars(options).items() if value} - {"imu_frame"}
     if kind is Format.BROAD and given:
         return [f"the reading options do not apply to {kind.value}, and were ignored"]
     if kind is not Format.CSV and any(not name.endswith(("_topic", "reference")) for name in given):
@@ -86,13 +92,6 @@ def _ignored_options(kind: Format, options: ReadOptions) -> list[str]:
             "for other units, set the parameters gyro_scale and accel_scale"
         ]
     return []
-
-
-def _join_references(parts: list[Reference]) -> Reference | None:
-    if not parts:
-        return None
-    stamp = np.concatenate([part.stamp for part in parts])
-    return Reference(parts[0].name, stamp, np.concatenate([part.quaternion for part in parts]))
 
 
 def _recordings_in(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:

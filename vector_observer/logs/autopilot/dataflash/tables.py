@@ -1,0 +1,76 @@
+"""The messages of a DataFlash log as tables of numbers, whichever form the log has."""
+
+from __future__ import annotations
+
+from array import array
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from vector_observer.core.intake.samples import Floats
+
+Table = dict[str, Floats]
+
+CUT_SHORT = "warning: the log is cut short, as by a power loss; read what it holds"
+CORRUPT = "warning: parts of the log are corrupt; read the rest"
+
+_TIMES = ("SampleUS", "TimeUS", "TimeMS", "S", "T")
+_INSTANCES = ("I", "C")
+
+
+class Tables:
+    """Keeps the `wanted` columns of each kind of message, and the log's parameters."""
+
+    def __init__(self, wanted: Mapping[str, Collection[str]]) -> None:
+        self.parameters: dict[str, float] = {}
+        self.damage: list[str] = []  # warnings
+        self._wanted = {name: {*fields, *_TIMES, *_INSTANCES} for name, fields in wanted.items()}
+        self._rows: dict[tuple[str, tuple[str, ...]], array[float]] = defaultdict(_numbers)
+        self._latest = 0.0  # µs, of the last message that had a time
+
+    @property
+    def names(self) -> set[str]:
+        return set(self._wanted)
+
+    def wanted(self, name: str, columns: Sequence[str]) -> tuple[str, ...]:
+        """Those of a message's columns that `add` needs."""
+        return tuple(column for column in columns if column in self._wanted.get(name, ()))
+
+    def add(self, name: str, columns: tuple[str, ...], values: Sequence[float]) -> None:
+        time = _microseconds(name, dict(zip(columns, values, strict=True)))
+        self._latest = self._latest if time is None else time
+        self._rows[name, columns].extend((self._latest, *values))
+
+    def instances(self, name: str, fields: Collection[str]) -> Iterator[tuple[str, Table]]:
+        """Each instance of a message that has `fields`, named as IMU[0], with its `time` in µs.
+
+        Before 4.1 each instance has a message of its own (IMU, IMU2); since then, a field.
+        """
+        for (kind, columns), rows in self._rows.items():
+            if kind != name or not set(fields) <= set(columns):
+                continue
+            values = np.array(rows).reshape(-1, 1 + len(columns)).T
+            table = dict(zip(("time", *columns), values, strict=True))
+            numbers = next((table[column] for column in _INSTANCES if column in table), None)
+            if numbers is None:
+                yield name, table
+                continue
+            for number in np.unique(numbers[(numbers >= 0) & (numbers < 256)]):
+                own = numbers == number
+                yield f"{name}[{number:g}]", {key: column[own] for key, column in table.items()}
+
+
+def _numbers() -> array[float]:
+    return array("d")
+
+
+def _microseconds(name: str, row: dict[str, float]) -> float | None:
+    """When the sample was taken, where the message says so, and else when it was logged."""
+    if "SampleUS" in row:
+        return row["SampleUS"]
+    if "TimeUS" in row:
+        age = (row["TimeUS"] - row["S"]) % 2**32 if "S" in row else 0  # S has only 32 bits.
+        return row["TimeUS"] - (age if age < 1_000_000 else 0)
+    milliseconds = row.get("T" if name.startswith("GPS") else "TimeMS")  # Its TimeMS is GPS time.
+    return None if milliseconds is None else milliseconds * 1000
