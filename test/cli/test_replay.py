@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
+from scipy.spatial.transform import Rotation
 
 from test.logs.bags import bag_files as bags
 from vector_observer import Estimator, Parameters
 from vector_observer.cli.main import main
-from vector_observer.core import batch, derived
+from vector_observer.core import batch
 from vector_observer.logs.bags import reader
 from vector_observer.logs.read import read
 from vector_observer.replay import run as replay
@@ -81,7 +82,7 @@ def estimator_after(path, parameters):
     return estimator
 
 
-@pytest.mark.parametrize("name", ["out", "out.mcap"])
+@pytest.mark.parametrize("name", ["out", "out.mcap", "out.db3"])
 def test_a_bag_holds_what_the_node_would_publish(bag, tmp_path, name):
     assert run(bag, "-o", tmp_path / name) == 0
     topics, estimator = messages_of(tmp_path / name), estimator_after(bag, Parameters())
@@ -121,10 +122,48 @@ def test_a_bag_follows_the_nodes_settings(bag, tmp_path, world):
     assert (link.header.frame_id, link.child_frame_id) == ("imu_link", "map")
     assert [w, -x, -y, -z] == parts(link.transform.rotation, "wxyz")
     assert [w, x, y, z] == parts(topics["/imu/pose"][-1].pose.orientation, "wxyz")
-    assert list(derived.linear_acceleration(estimator, bags.acc(99))) == parts(
-        imu.linear_acceleration
-    )
-    assert list(derived.unbiased_rate(estimator, bags.gyr(99))) == parts(imu.angular_velocity)
+    up = Rotation.from_quat([x, y, z, w]).inv().apply([0, 0, -1 if world == "ned" else 1])
+    assert list(bags.acc(99) - 9.80665 * up) == parts(imu.linear_acceleration)
+    assert list(np.subtract(bags.gyr(99), estimator.bias)) == parts(imu.angular_velocity)
+
+
+def test_a_bag_has_base_frame_the_debug_topics_and_the_inputs_covariances(tmp_path, capsys):
+    def message(i):
+        gyro, accel = np.arange(9.0) + i, np.arange(9.0) / 8
+        return bags.imu(i, angular_velocity_covariance=gyro, linear_acceleration_covariance=accel)
+
+    turned = {"rotation": (0, 0, 0.5**0.5, 0.5**0.5)}
+    link = {"header": bags.header(0, "base"), "child_frame_id": "imu_link", "transform": turned}
+    entries = bags.topic("/imu/data_raw", bags.IMU, message)
+    entries += bags.topic("/tf_static", bags.TF, lambda i: {"transforms": [link]}, [49])
+    bag = bags.write_mcap(tmp_path / "in.mcap", entries)
+    settings = "-p", "publish_debug_topics:=true", "-p", "gyro_scale:=2.0"
+    assert run(bag, "-o", tmp_path / "out", *settings, "-p", "base_frame:=base") == 0
+    topics = messages_of(tmp_path / "out")
+    imu, (link,) = topics["/imu/data"][-1], topics["/tf"][-1].transforms
+    assert imu.angular_velocity_covariance.tolist() == list(4 * (np.arange(9.0) + 49))
+    assert imu.linear_acceleration_covariance.tolist() == list(np.arange(9.0) / 8)
+    attitude = Rotation.from_quat([getattr(imu.orientation, name) for name in "xyzw"])
+    base = attitude * Rotation.from_euler("z", -90, degrees=True)
+    assert link.child_frame_id == "base"
+    assert list(base.as_quat()) == parts(link.transform.rotation, "xyzw")
+    assert list(attitude.as_euler("xyz")) == parts(topics["/imu/rpy/filtered"][-1].vector)
+    assert len(topics["/imu/rpy/raw"]) == len(topics["/imu/steady_state"]) == 50
+
+    assert run(bag, "-o", tmp_path / "lost", "-p", "base_frame:=other") == 0
+    assert "/tf" not in messages_of(tmp_path / "lost")
+    assert "no static transform joins base_frame 'other'" in capsys.readouterr().out
+
+
+def test_a_folder_for_humble_is_sqlite(bag, tmp_path, capsys):
+    assert run(bag, "-o", tmp_path / "out", "--storage", "sqlite3") == 0
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "metadata.yaml",
+        "out.db3",
+    ]
+    assert len(messages_of(tmp_path / "out")["/imu/data"]) == 100
+    assert run(bag, "--storage", "sqlite3") == 1
+    assert "name it with -o" in capsys.readouterr().err
 
 
 def test_a_refusal_leaves_every_file_as_it_was(bag, tmp_path, capsys):

@@ -81,7 +81,7 @@ def read_options_from(args: argparse.Namespace) -> ReadOptions:
     given = {f.name: getattr(args, f.name, None) for f in dataclasses.fields(ReadOptions)}
     if hasattr(args, "assignments"):
         settings = settings_from(args)
-        for name in ("world_velocity_topic", "body_velocity_topic"):
+        for name in ("world_velocity_topic", "body_velocity_topic", "accel_topic", "imu_frame"):
             given[name] = given[name] or settings.get(name) or None
     return ReadOptions(**{name: value for name, value in given.items() if value is not None})
 

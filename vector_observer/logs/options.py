@@ -18,6 +18,7 @@ class ReadOptions:
     mag_topic: str | None = None
     world_velocity_topic: str | None = None  # never found by itself, nor is the next
     body_velocity_topic: str | None = None
+    imu_frame: str | None = None  # the node's parameter, in place of what the messages name
     reference: str | None = None  # a topic, or the TF frames "parent:child"
 
     # CSV

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.algebra.rotation import Quaternion
 from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.intake.samples import Floats, Samples, Stamps, join_samples
+from vector_observer.core.parameters.mounting import in_own_axes
 from vector_observer.core.parameters.values import Parameters
+from vector_observer.messages.static_tree import StaticTree
 
 
 @dataclass(frozen=True)
@@ -22,15 +22,6 @@ class Reference:
     name: str  # where it came from, such as a topic
     stamp: Stamps  # (M,), ns, on the IMU's clock
     quaternion: Floats  # (M, 4), w x y z, sensor to ENU; NaN where lost
-
-
-class StaticLink(NamedTuple):
-    """One transform of /tf_static: the pose of `child` in `parent`."""
-
-    parent: str
-    child: str
-    rotation: Quaternion
-    translation: Vector  # m
 
 
 @dataclass(frozen=True)
@@ -44,21 +35,27 @@ class Recording:
     imu_frame: str = ""
     mag_frame: str = ""
     notes: tuple[str, ...] = ()  # what the reader chose, assumed or found wrong
-    mag_mounting: Vector | None = None  # as the parameter, from static TF
-    body_velocity_mounting: Vector | None = None  # the same
+    mag_mounting: Vector | None = None  # from static TF, in the frame that the IMU names
+    body_velocity_mounting: Vector | None = None  # as the parameter, from static TF
     body_velocity_position: Vector | None = None
     body_velocity_frame: str = ""
+    imu_mounting: Vector | None = None  # where the source is known to have other axes than ROS
+    mag_expected: bool = False  # the file has field samples, even if this chunk has none
     # A bag has these two if it was read `for_node_outputs`.
     covariances: Floats | None = None  # (N, 18): the gyro's, then the accelerometer's
-    static_links: tuple[StaticLink, ...] = ()
+    static_tree: StaticTree | None = None
 
     def mounted(self, parameters: Parameters) -> Parameters:
         """`parameters` with the file's own mountings, except those that they set."""
+        names = ("imu_mounting", "mag_mounting", "body_velocity_mounting", "body_velocity_position")
         own = {
             name: getattr(self, name)
-            for name in ("mag_mounting", "body_velocity_mounting", "body_velocity_position")
+            for name in names
             if getattr(self, name) is not None and not any(getattr(parameters, name))
         }
+        if "mag_mounting" in own:
+            imu_mounting = own.get("imu_mounting", parameters.imu_mounting)
+            own["mag_mounting"] = in_own_axes(own["mag_mounting"], imu_mounting)
         return parameters.replace(**own) if own else parameters
 
 
@@ -66,14 +63,24 @@ def join_recordings(chunks: Sequence[Recording]) -> Recording:
     """The chunks of one recording as one, with each note once."""
     if len(chunks) == 1:
         return chunks[0]
-    covariances = [chunk.covariances for chunk in chunks if chunk.covariances is not None]
     return replace(
         chunks[-1],
         samples=join_samples([chunk.samples for chunk in chunks]),
         reference=_join_references([chunk.reference for chunk in chunks if chunk.reference]),
         notes=tuple(dict.fromkeys(note for chunk in chunks for note in chunk.notes)),
-        covariances=np.concatenate(covariances) if covariances else None,
+        covariances=join_covariances([chunk.covariances for chunk in chunks]),
     )
+
+
+def join_covariances(parts: Sequence[Floats | None]) -> Floats | None:
+    """Most drivers never change them, and then one row stands for all."""
+    tables = [part for part in parts if part is not None]
+    if not tables:
+        return None
+    first = tables[0][:1].copy()
+    if all((table == first).all() for table in tables):
+        return np.broadcast_to(first, (sum(map(len, tables)), first.shape[1]))
+    return np.concatenate(tables)
 
 
 def _join_references(parts: list[Reference]) -> Reference | None:

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from vector_observer.core.algebra.rotation import from_euler
+from vector_observer.core.algebra.vector import ZERO
 from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Stamps, Velocities
 from vector_observer.errors import InputError
 from vector_observer.files.output import whole_file
@@ -56,12 +58,7 @@ def sensor_messages(recording: Recording) -> Iterator[_Message]:
 
     Each IMU message follows the other sensors' messages of its row.
     """
-    imu_frame = recording.imu_frame or cdr.DEFAULT_FRAME
-    frames = {
-        MAG_TOPIC: recording.mag_frame or imu_frame,
-        WORLD_VELOCITY_TOPIC: "map",
-        BODY_VELOCITY_TOPIC: recording.body_velocity_frame or imu_frame,
-    }
+    frames = _frames(recording)
     for start in range(0, len(recording.samples), _BLOCK_ROWS):
         block = recording.samples[start : start + _BLOCK_ROWS]
         others = sorted(_other_sensors(block), key=itemgetter(0))
@@ -72,7 +69,32 @@ def sensor_messages(recording: Recording) -> Iterator[_Message]:
                 # The row's stamp keeps the order of arrival, whatever clock the sensor has.
                 yield topic, stamp, cdr.encode_stamped(own_stamp, frames[topic], doubles)
             values = (*_NO_ORIENTATION, *gyr, *_UNKNOWN, *acc, *_UNKNOWN)
-            yield IMU_TOPIC, stamp, cdr.encode_stamped(stamp, imu_frame, values)
+            yield IMU_TOPIC, stamp, cdr.encode_stamped(stamp, frames[IMU_TOPIC], values)
+
+
+def static_messages(recording: Recording) -> list[bytes]:
+    """The TFMessages for /tf_static that give the node the recording's own mountings."""
+    frames, messages = _frames(recording), []
+    for topic, angles, position in (
+        (MAG_TOPIC, recording.mag_mounting, None),
+        (BODY_VELOCITY_TOPIC, recording.body_velocity_mounting, recording.body_velocity_position),
+    ):
+        if angles or position:
+            w, x, y, z = from_euler(*angles or ZERO)
+            link = frames[IMU_TOPIC], frames[topic]
+            messages.append(cdr.encode_tf(0, *link, (x, y, z, w), position or ZERO))
+    return messages
+
+
+def _frames(recording: Recording) -> dict[str, str]:
+    """By topic. A sensor that has a mounting needs a frame of its own."""
+    imu = recording.imu_frame or cdr.DEFAULT_FRAME
+    mag, body = recording.mag_frame or imu, recording.body_velocity_frame or imu
+    if mag == imu and recording.mag_mounting:
+        mag = "mag_link"
+    if body == imu and (recording.body_velocity_mounting or recording.body_velocity_position):
+        body = "odometer_link"
+    return {IMU_TOPIC: imu, MAG_TOPIC: mag, WORLD_VELOCITY_TOPIC: "map", BODY_VELOCITY_TOPIC: body}
 
 
 def _other_sensors(samples: Samples) -> Iterator[tuple[int, str, int, list[float]]]:
@@ -147,6 +169,9 @@ def _csv_columns(recording: Recording) -> dict[str, Floats]:
 def _write_bag(recording: Recording, path: Path, storage: str) -> None:
     types = sensor_types(recording.samples)
     streams = [sensor_messages(recording)]
+    if links := static_messages(recording):
+        types["/tf_static"] = "tf2_msgs/msg/TFMessage"
+        streams.insert(0, (("/tf_static", int(recording.samples.stamp[0]), link) for link in links))
     if recording.reference:
         types[_TRUTH_TOPIC] = "geometry_msgs/msg/PoseStamped"
         streams.append(_pose_messages(recording.reference))

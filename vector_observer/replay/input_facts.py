@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from vector_observer.core.health.tally import Finding, Health
+import math
+
+from vector_observer.core.health.tally import Finding, Health, VelocityHealth
 
 
 def input_facts(source: str, duration: float, health: Health) -> dict[str, str]:
@@ -15,7 +17,28 @@ def input_facts(source: str, duration: float, health: Health) -> dict[str, str]:
         "read": source,
         "input": f"{duration:.1f} s, {rates}, {mag if health.mag_samples else 'no magnetometer'}",
         "health": f"skipped: {skipped or 'none'}; gaps: {health.gaps}; restarts: {health.restarts}",
+        **_velocity_facts(health, duration),
     }
+
+
+def _velocity_facts(health: Health, duration: float) -> dict[str, str]:
+    facts = {}
+    if world := health.world_velocity:
+        learnt = [f"delay {world.delay:.2f} s"]
+        if health.true_north:
+            learnt.append("heading from true north")
+        if health.declination is not None:
+            learnt.append(f"declination {math.degrees(health.declination):+.1f}°")
+        facts["world vel."] = _velocity_fact(world, duration, learnt)
+    if body := health.body_velocity:
+        facts["body vel."] = _velocity_fact(body, duration, [f"scale {body.scale:.3f}"])
+    return facts
+
+
+def _velocity_fact(velocity: VelocityHealth, duration: float, learnt: list[str]) -> str:
+    rate = velocity.samples / duration if duration > 0 else 0.0
+    counts = f"{velocity.samples:,} samples at {rate:.3g} Hz, {velocity.rejected:,} rejected"
+    return f"used: {', '.join([counts, *learnt])}" if velocity.used else f"not used: {counts}"
 
 
 def finding_line(finding: Finding) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,51 +13,62 @@ import numpy as np
 
 from vector_observer.core.batch import Result
 from vector_observer.errors import InputError
-from vector_observer.files.output import whole_file
-from vector_observer.logs.bags.writer import bag_writer, is_bag_name, storage_for
+from vector_observer.files.output import check_output, whole_file
+from vector_observer.logs.bags.writer import BAG_NAMES, bag_writer, is_bag_name, storage_for
 from vector_observer.logs.csv.decimals import format_lines
 from vector_observer.logs.recording import Recording
 from vector_observer.replay.bag import NodeMessages
 
 Output = Callable[[Recording, Result], None]
 
+SMOOTHED = "smoothed: each estimate also uses later samples, which no robot has"
+
 _CSV_HEADER = (
-    b"t,qw,qx,qy,qz,bias_x,bias_y,bias_z,tilt_stddev,heading_stddev,at_rest,mag_disturbed,skipped\n"
+    b"t,qw,qx,qy,qz,bias_x,bias_y,bias_z,tilt_stddev,heading_stddev,at_rest,mag_disturbed,skipped"
 )
 _BLOCK_ROWS = 1 << 13
 
 
-@contextmanager
-def open_output(
-    path: Path | None, settings: dict[str, Any], inputs: Iterable[Path | None]
-) -> Iterator[Output]:
-    """A function that takes each piece of the replay. The output appears once all went well."""
-    if path is None:
-        yield lambda recording, result: None
-        return
-    with whole_file(path, inputs) as temporary:
-        if is_bag_name(path):
-            messages = NodeMessages(settings)
-            with bag_writer(temporary, messages.types, storage_for(path, None)) as write:
-                yield partial(messages.write, write)
-        elif path.suffix.lower() == ".csv":
-            with temporary.open("wb") as file:
-                file.write(_CSV_HEADER)
-                yield partial(_write_csv, file)
-        elif path.suffix.lower() in (".tum", ".txt"):
-            with temporary.open("wb") as file:
-                yield partial(_write_tum, file)
-        else:
+@dataclass(frozen=True)
+class Target:
+    """Where the estimates go. The name gives the format."""
+
+    path: Path
+    storage: str | None = None  # of a bag
+
+    def check(self, inputs: Iterable[Path | None]) -> None:
+        """Refuse what `open_output` could not write, before any long work."""
+        check_output(self.path, inputs)
+        if not (is_bag_name(self.path) or self.path.suffix.lower() in (".csv", ".tum", ".txt")):
             raise InputError(
-                f"{path}: name the output NAME.csv, NAME.tum for TUM, "
-                "or NAME or NAME.mcap for a ROS 2 bag"
+                f"{self.path}: name the output NAME.csv, NAME.tum for TUM, or {BAG_NAMES}"
             )
+        storage_for(self.path, self.storage)
+
+
+@contextmanager
+def open_output(target: Target, messages: NodeMessages | None, smoothed: bool) -> Iterator[Output]:
+    """A function that takes each piece of the replay. The output appears once all went well."""
+    path = target.path
+    with whole_file(path) as temporary:
+        if messages:
+            with bag_writer(temporary, messages.types, storage_for(path, target.storage)) as write:
+                yield partial(messages.write, write)
+            return
+        with temporary.open("wb") as file:
+            if path.suffix.lower() == ".csv":
+                file.write(_CSV_HEADER + (b",smoothed\n" if smoothed else b"\n"))
+                yield partial(_write_csv, file)
+            else:
+                file.write(f"# {SMOOTHED}\n".encode() if smoothed else b"")
+                yield partial(_write_tum, file)
 
 
 def _write_csv(file: BinaryIO, recording: Recording, result: Result) -> None:
     columns = [recording.samples.stamp, *result.quaternion.T, *result.bias.T]
     columns += [result.tilt_stddev, result.heading_stddev]
-    _write_text(file, [*columns, result.at_rest, result.mag_disturbed, result.skipped], b",")
+    columns += [result.at_rest, result.mag_disturbed, result.skipped]
+    _write_text(file, columns + [np.ones_like(result.skipped)] * result.smoothed, b",")
 
 
 def _write_tum(file: BinaryIO, recording: Recording, result: Result) -> None:

@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from vector_observer.core import batch
 from vector_observer.core.algebra.rotation import Quaternion, to_euler
 from vector_observer.core.algebra.vector import Vector
-from vector_observer.core.batch import BatchEstimator
+from vector_observer.core.batch import Result
 from vector_observer.core.health.tally import Health
-from vector_observer.core.intake.samples import join_samples
+from vector_observer.core.intake.samples import Samples
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.files.parameter_sources import to_parameters
 from vector_observer.files.terminal import printable
+from vector_observer.logs.bags.writer import is_bag_name
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read_chunks
-from vector_observer.logs.recording import Recording
+from vector_observer.logs.recording import Recording, join_recordings
 from vector_observer.logs.timeline import elapsed
-from vector_observer.replay.bag import unused_settings
+from vector_observer.replay.bag import NodeMessages
 from vector_observer.replay.input_facts import finding_line, input_facts
-from vector_observer.replay.outputs import open_output
+from vector_observer.replay.outputs import SMOOTHED, Target, open_output
 
 _PIECE_ROWS = 1 << 17  # enough for the first piece to tell the estimator that Numba will pay
 
@@ -40,12 +46,14 @@ class Summary:
     health: Health
     notes: tuple[str, ...]
     output: Path | None
+    smoothed: bool
 
     def __str__(self) -> str:
         angles = ", ".join(f"{math.degrees(angle):+.1f}" for angle in to_euler(self.quaternion))
         bias = ", ".join(f"{math.degrees(rate):+.3f}" for rate in self.bias)
         lines = [
             *input_facts(self.source, self.duration, self.health).items(),
+            *([("estimate", SMOOTHED)] if self.smoothed else []),
             ("at the end", f"roll, pitch, yaw {angles}°; gyro bias {bias} °/s"),
             *(("note", note) for note in self.notes),
             *(("finding", finding_line(finding)) for finding in self.health.findings),
@@ -56,48 +64,83 @@ class Summary:
 
 def replay(
     path: Path,
-    output: Path | None,
+    target: Target | None,
     options: ReadOptions,
     settings: dict[str, Any],
     other_inputs: tuple[Path, ...] = (),
+    smooth: bool = False,
 ) -> Summary:
-    """Write the estimates in the format that the name of `output` asks for.
+    """Write the estimates to `target`. Only with `smooth` is the whole recording held at once.
 
     `settings` are the node's parameters by name, as `parameter_sources.gather` gives them.
     """
     parameters = to_parameters(settings)
-    estimator = BatchEstimator(parameters)
-    notes = dict.fromkeys(unused_settings(output, settings))
-    duration, last_stamp = 0.0, np.empty(0, np.int64)
-    with open_output(output, settings, (path, options.mag_file, *other_inputs)) as write:
-        for piece in _pieces(read_chunks(path, options)):
-            if not len(last_stamp):
-                estimator.parameters = piece.mounted(parameters)
-            estimator.set_frames(piece.imu_frame, "" if piece.mag_mounting else piece.mag_frame)
-            write(piece, estimator.run(piece.samples))
+    if target:
+        target.check((path, options.mag_file, *other_inputs))
+    as_bag = bool(target and is_bag_name(target.path))
+    with ExitStack() as stack:
+        chunks = stack.enter_context(closing(read_chunks(path, options, for_node_outputs=as_bag)))
+        pieces = _pieces(chunks, math.inf if smooth else _PIECE_ROWS)
+        first = next(pieces)
+        parameters = first.mounted(parameters)
+        messages = NodeMessages(settings, parameters, first, smooth) if as_bag else None
+        write = stack.enter_context(open_output(target, messages, smooth)) if target else None
+        estimate = _estimator(first, parameters, smooth)
+        notes: dict[str, None] = {}
+        duration, last_stamp, any_used = 0.0, np.empty(0, np.int64), False
+        for piece in chain([first], pieces):
+            result = estimate(piece.samples)
+            if write:
+                write(piece, result)
             stamp = np.append(last_stamp, piece.samples.stamp)
             duration, last_stamp = duration + elapsed(stamp, parameters.constant_dt)[-1], stamp[-1:]
-            notes.update(dict.fromkeys(piece.notes))
-        health = estimator.health()
-        if not estimator.ready:
-            causes = "; ".join(finding.message for finding in health.findings)
+            notes.update(dict.fromkeys([*piece.notes, *_unused_velocity(piece, parameters)]))
+            any_used |= not result.skipped.all()
+        if not any_used:
+            causes = "; ".join(finding.message for finding in result.health.findings)
             raise InputError(f"{path}: none of its IMU samples can be used: {causes}")
-    state = estimator.quaternion, estimator.bias
-    return Summary(piece.source, duration, *state, health, tuple(notes), output)
+    return Summary(
+        piece.source,
+        duration,
+        tuple(result.quaternion[-1].tolist()),
+        tuple(result.bias[-1].tolist()),
+        result.health,
+        (*notes, *(messages.notes if messages else ())),
+        target.path if target else None,
+        result.smoothed,
+    )
 
 
-def _pieces(chunks: Iterator[Recording]) -> Iterator[Recording]:
-    """The readers' chunks, with small ones joined."""
+def _estimator(
+    first: Recording, parameters: Parameters, smooth: bool
+) -> Callable[[Samples], Result]:
+    if smooth:
+        return partial(batch.run, parameters=parameters, smooth=True)
+    estimator = batch.BatchEstimator(parameters)
+    estimator.mag_expected = first.mag_expected
+    estimator.set_frames(first.imu_frame, "" if first.mag_mounting else first.mag_frame)
+    return estimator.run
+
+
+def _unused_velocity(piece: Recording, parameters: Parameters) -> list[str]:
+    has_velocity = piece.samples.world_velocity or piece.samples.body_velocity
+    unused = has_velocity and not parameters.use_velocity
+    return ["the velocity was not used, as use_velocity is false"] if unused else []
+
+
+def _pieces(chunks: Iterator[Recording], rows: float) -> Iterator[Recording]:
+    """The readers' chunks, joined until they have that many rows."""
     held: list[Recording] = []
     for chunk in chunks:
         held.append(chunk)
-        if sum(len(part.samples) for part in held) >= _PIECE_ROWS:
-            yield _joined(held)
-            held = []
+        if sum(len(part.samples) for part in held) >= rows:
+            yield _emptied(held)
     if held:
-        yield _joined(held)
+        yield _emptied(held)
 
 
-def _joined(chunks: list[Recording]) -> Recording:
-    notes = tuple(note for chunk in chunks for note in chunk.notes)
-    return replace(chunks[-1], samples=join_samples([c.samples for c in chunks]), notes=notes)
+def _emptied(held: list[Recording]) -> Recording:
+    """The chunks as one. They are let go, so that the samples are not kept twice."""
+    joined = join_recordings(held)
+    held.clear()
+    return joined

@@ -25,8 +25,12 @@ _OWN_TYPES = {
 }
 
 
-@cache
 def store(ros1=False):
+    return _store(ros1)
+
+
+@cache
+def _store(ros1):
     types = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_JAZZY)
     extra = {TF: "geometry_msgs/TransformStamped[] transforms"} if ros1 else {}
     for name, text in {**_OWN_TYPES, **extra}.items():
@@ -143,7 +147,11 @@ def write_ros1(path, entries, compression=None, chunk_size=4000):
     return path
 
 
-def write_mcap(path, entries, definition=None, chunk_size=4000, **options):
+def _own_definition(kind):
+    return "ros2msg", store().generate_msgdef(kind, ros_version=2)[0]
+
+
+def write_mcap(path, entries, definition=_own_definition, chunk_size=4000, **options):
     """A bare file with small chunks. `definition` gives (encoding, text) for a type."""
     channels = {}
     with path.open("wb") as file:
@@ -151,8 +159,7 @@ def write_mcap(path, entries, definition=None, chunk_size=4000, **options):
         writer.start("ros2")
         for name, kind, time, values in entries:
             if name not in channels:
-                own = "ros2msg", store().generate_msgdef(kind, ros_version=2)[0]
-                encoding, text = definition(kind) if definition else own
+                encoding, text = definition(kind)
                 schema = writer.register_schema(kind, encoding, text.encode())
                 channels[name] = writer.register_channel(name, "cdr", schema)
             data = values if isinstance(values, bytes) else serialise(kind, values)

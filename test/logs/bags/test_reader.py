@@ -1,5 +1,7 @@
 """Finding the sensors in a bag, and putting their messages on rows."""
 
+import struct
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,19 +9,10 @@ from hypothesis import strategies as st
 from rosbags.highlevel import AnyReader
 
 from test.logs.bags import bag_files as bags
-from test.logs.bags.bag_files import IMU, MAG, START, STEP, VECTOR, header, in_order, topic
+from test.logs.bags.bag_files import IMU, MAG, START, STEP, VECTOR, header, topic
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.errors import InputError
-from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
-
-
-@pytest.fixture
-def load(tmp_path):
-    def write_and_read(*topics, **options):
-        return read(bags.write_mcap(tmp_path / "bag", in_order(*topics)), ReadOptions(**options))
-
-    return write_and_read
 
 
 def vector(values, shift=0):
@@ -109,19 +102,6 @@ def test_gyro_accel_and_field_as_separate_vectors(load):
     bags.assert_standard(recording.samples)
 
 
-def test_a_slower_accelerometer_on_its_own_imu_topic_gives_its_nearest_sample(load):
-    gyro = topic(
-        "/camera/gyro/sample", IMU, lambda i: bags.imu(i, linear_acceleration={}), range(300)
-    )
-    accel = topic(
-        "/camera/accel/sample", IMU, lambda i: bags.imu(i, angular_velocity={}), range(0, 100, 3)
-    )
-    samples = load(gyro, accel).samples
-    np.testing.assert_array_equal(samples.gyr, [bags.gyr(i) for i in range(300)])
-    np.testing.assert_array_equal(samples.acc[:99], [bags.acc(3 * round(i / 3)) for i in range(99)])
-    assert np.isnan(samples.acc[200:]).all()
-
-
 def test_separate_topics_of_any_name_can_be_given(load):
     topics = topic("/a", VECTOR, vector(bags.gyr)), topic("/b", VECTOR, vector(bags.acc))
     with pytest.raises(InputError, match="give --gyro-topic and --accel-topic"):
@@ -134,6 +114,18 @@ def test_other_topics_are_never_decoded(load):
     recording = load(bags.standard(), *junk)
     bags.assert_standard(recording.samples)
     assert not recording.notes
+
+
+def test_an_xcdr2_bag_is_read_and_a_parameter_list_is_named(load):
+    def message(i, scheme=7):
+        stamp = divmod(START + i * STEP, 10**9)
+        doubles = [*[0] * 13, *bags.gyr(i), *[0] * 9, *bags.acc(i), *[0] * 9]
+        return bytes([0, scheme, 0, 0]) + struct.pack("<iII8s37d", *stamp, 5, b"link", *doubles)
+
+    mag = topic("/imu/mag", MAG, bags.mag, range(0, 50, 5), early=500)
+    bags.assert_standard(load(topic("/imu", IMU, message), mag).samples)
+    with pytest.raises(InputError, match="/imu is encoded as a DDS parameter list"):
+        load(topic("/imu", IMU, lambda i: message(i, scheme=3)))
 
 
 def test_corrupt_messages_are_counted(load):

@@ -39,13 +39,8 @@ def storage_for(path: Path, asked: str | None) -> str:
 
 
 @contextmanager
-def bag_writer(
-    path: Path, types: Mapping[str, str], storage: str, remarks: Mapping[str, str] | None = None
-) -> Iterator[Write]:
-    """A bag with the given type for each topic, at a temporary `path` from `whole_file`.
-
-    `remarks` go into the bag's metadata, as its `custom_data`.
-    """
+def bag_writer(path: Path, types: Mapping[str, str], storage: str) -> Iterator[Write]:
+    """A bag with the given type for each topic, at a temporary `path` from `whole_file`."""
     rosbag2, typesys = require("rosbags.rosbag2", "tools"), require("rosbags.typesys", "tools")
     store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
     plugin = rosbag2.StoragePlugin[storage.upper()]
@@ -54,8 +49,6 @@ def bag_writer(
         _folder_for(path, storage) as folder,
         rosbag2.Writer(folder, version=8, storage_plugin=plugin) as writer,
     ):
-        for key, value in (remarks or {}).items():
-            writer.set_custom_data(key, value)
         connections = {
             topic: writer.add_connection(
                 topic, kind, typestore=store, offered_qos_profiles=_qos(topic)

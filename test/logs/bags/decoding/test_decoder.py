@@ -1,5 +1,7 @@
 """The batch decoder against rosbags' serialiser, on generated layouts and values."""
 
+import struct
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -73,6 +75,33 @@ def test_a_broken_message_does_not_touch_its_neighbours(junk, cut):
     found = zip(decoded.rows(path), decoded.strings(path), strict=True)
     assert [pair for pair in found if pair[0] != 3] == [(0, "a"), (0, "bb"), (4, "c")]
     assert decoded.whole[[0, 1, 2, 4]].tolist() == [True, False, True, True]
+
+
+def xcdr2(order, delimited):
+    """A `p/Outer`, laid out by hand from DDS-XTypes 1.3, 7.4.3."""
+
+    def pack(codes, *values):
+        return struct.pack(order + codes, *values)
+
+    def sized(body, has_length=True):
+        return pack("I", len(body)) * has_length + body
+
+    inner = sized(pack("b3xd", 1, 2.5), delimited)
+    names = sized(pack("II4s", 1, 4, b"abc"))
+    body = pack("id", 7, 1.5) + names + sized(pack("I", 2) + 2 * inner) + pack("2d", 3.5, 4.5)
+    return bytes([0, (8 if delimited else 6) + (order == "<"), 0, 0]) + sized(body, delimited)
+
+
+def test_xcdr2_in_both_byte_orders_among_plain_messages():
+    definition = (
+        "int32 a\nfloat64 b\nstring[] names\nInner[] inner\nfloat64[2] last\n"
+        f"{'=' * 80}\nMSG: p/Inner\nint8 c\nfloat64 d"
+    )
+    plain = b"\0\1\0\0" + struct.pack("<i4xdII2d", 7, 1.5, 0, 0, 3.5, 4.5)
+    payloads = [plain, *(xcdr2(order, delimited) for order in "<>" for delimited in (False, True))]
+    paths = ["b", "inner.d", "last[1]"]
+    decoded = decode(payloads, Topic("/t", "p/msg/Outer", "cdr", definition), paths)
+    assert [decoded.numbers(path).tolist() for path in paths] == [[1.5] * 5, [2.5] * 8, [4.5] * 5]
 
 
 def test_a_definition_in_idl():

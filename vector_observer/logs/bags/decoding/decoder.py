@@ -1,4 +1,4 @@
-"""Pick fields out of many serialised messages at once, in CDR or in ROS 1's encoding.
+"""Pick fields out of many serialised messages at once, in CDR, XCDR2 or ROS 1's encoding.
 
 The layout is walked once per batch, with an array that holds the offset reached in each message.
 """
@@ -20,15 +20,26 @@ _DTYPES = {
     **{f"uint{8 * size}": f"<u{size}" for size in (1, 2, 4, 8)},
     **{"float32": "<f4", "float64": "<f8", "bool": "u1", "byte": "u1", "octet": "u1", "char": "u1"},
 }
-_CDR_PREFIX = 4  # 00 00 for big-endian or 00 01 for little-endian, then two bytes of options
+_CDR_PREFIX = 4  # two bytes that name the scheme, odd for little-endian, then two of options
 _MAX_PADDING = 7
+
+# The schemes, without their last bit. XCDR2 aligns to 4 bytes at most, and puts a length before
+# each array of strings or messages; its delimited form puts one before each message too.
+_PLAIN, _XCDR2, _DELIMITED = 0, 6, 8
+_PARAMETER_LISTS = (2, 10)
+
+
+def element(path: str) -> tuple[str, int]:
+    """The field and the index that a path such as `gyro_rad[1]` names."""
+    name, _, index = path.removesuffix("]").partition("[")
+    return name, int(index or 0)
 
 
 class Decoded:
     """The fields at `paths` in each message that is whole.
 
     A field in an array of messages has one value per element; `rows` says whose each is. Of an
-    array of numbers, the first is given.
+    array of numbers, `name[2]` gives an element, and `name` the first.
     """
 
     def __init__(self, batch: Messages, layout: Field, encoding: str, paths: Iterable[str]) -> None:
@@ -37,21 +48,31 @@ class Decoded:
         self._end = batch.start + batch.size
         self._origin = batch.start + (_CDR_PREFIX if self._cdr else 0)
         scheme = gather(batch.data, batch.start, ">u2") if self._cdr else np.ones_like(batch.start)
-        self._big_endian = scheme == 0
-        self._found: dict[str, list[tuple[Integers, Integers]]] = {path: [] for path in paths}
+        self._big_endian = scheme & 1 == 0
+        scheme = scheme & 0xFFFE
+        self._xcdr2, self._delimited = scheme >= _XCDR2, scheme == _DELIMITED
+        self._any_xcdr2 = bool(self._xcdr2.any())
+        self._found: dict[str, list[tuple[Integers, Integers]]] = {
+            element(path)[0]: [] for path in paths
+        }
         self._types: dict[str, str] = {}
         rows = np.arange(len(batch.start))
         spare = self._end - self._walk(layout, "", rows, self._origin)
-        self.whole: NDArray[np.bool_] = (scheme <= 1) & (spare >= 0) & (spare <= _MAX_PADDING)
+        known = (scheme == _PLAIN) | (scheme == _XCDR2) | self._delimited
+        self.whole: NDArray[np.bool_] = known & (spare >= 0) & (spare <= _MAX_PADDING)
+        self.parameter_lists = not known.any() and bool(np.isin(scheme, _PARAMETER_LISTS).all())
 
     def rows(self, path: str) -> Integers:
         return self._places(path)[0]
 
     def numbers(self, path: str) -> NDArray[Any]:
+        path, index = element(path)
         rows, offsets = self._places(path)
         kind = self._types.get(path, "uint8")
         if kind not in _DTYPES:
             raise InputError(f"the field {path} is a {kind}, not a number")
+        if index:
+            offsets = offsets + index * np.dtype(_DTYPES[kind]).itemsize
         return self._read(rows, offsets, _DTYPES[kind])
 
     def strings(self, path: str) -> list[str]:
@@ -77,12 +98,24 @@ class Decoded:
         return values
 
     def _align(self, rows: Integers, at: Integers, size: int) -> Integers:
-        return at + (self._origin[rows] - at & size - 1) if self._cdr and size > 1 else at
+        if not self._cdr or size == 1:
+            return at
+        if self._any_xcdr2 and size == 8:
+            return at + (self._origin[rows] - at & np.where(self._xcdr2[rows], 3, 7))
+        return at + (self._origin[rows] - at & size - 1)
+
+    def _past_length(self, rows: Integers, at: Integers, present: NDArray[np.bool_]) -> Integers:
+        """Step over XCDR2's length in the messages that have one."""
+        if not self._any_xcdr2:
+            return at
+        return np.where(present[rows], self._align(rows, at, 4) + 4, at)
 
     def _walk(self, field: Field, path: str, rows: Integers, at: Integers) -> Integers:
         """Where `field`, which starts at `at` in each of the messages `rows`, ends."""
         if field.length is None:
             return self._walk_one(field, path, rows, at)
+        if field.type not in _DTYPES:
+            at = self._past_length(rows, at, self._xcdr2)
         if field.length == SEQUENCE:
             at = self._align(rows, at, 4)
             count = self._read(rows, at, "<u4").astype(np.int64)
@@ -102,6 +135,7 @@ class Decoded:
 
     def _walk_one(self, field: Field, path: str, rows: Integers, at: Integers) -> Integers:
         if "/" in field.type:
+            at = self._past_length(rows, at, self._delimited)
             for member in field.members:
                 at = self._walk(member, join(path, member.name), rows, at)
             return at

@@ -14,48 +14,52 @@ _STEP_BACK_NS = 1_000_000_000
 
 
 class Follower:
-    """Orders two topics by a clock, and by their place in the file where the clock cannot.
+    """Orders two topics by bag time, and by their place in the file where that cannot.
 
     The file's order alone would fail on bags that were written topic by topic.
     """
 
-    def __init__(self, parts: Iterator[Series], first: Series, clock: str) -> None:
+    def __init__(self, parts: Iterator[Series], first: Series) -> None:
         self._parts = parts
-        self._held = first
-        self._used = False  # whether the first message held has been given a row
-        self._clock = clock  # "time" or "stamp"
-        self._latest: int | None = None
+        self._held = first  # the messages that have no row yet
+        self._latest = int(first.time[0])
+        self._imu_latest: int | None = None
         self._clock_went_back = False
+        self._watch_own(first)
 
-    def advance(self, imu: Series) -> tuple[Series, NDArray[np.intp]]:
-        """The messages up to one past the end of `imu`, and the row of `imu` that follows each.
+    @classmethod
+    def of(cls, parts: Iterator[Series]) -> Follower | None:
+        """None if the topic gives nothing."""
+        first = next(parts, None)
+        return cls(parts, first) if first else None
 
-        The row is `len(imu)` for those that come later, which are given again next time, and -1
-        for the last one that an earlier call gave a row.
-        """
-        leader = getattr(imu, self._clock)
-        self._watch(leader if self._latest is None else np.append(self._latest, leader))
-        self._latest = int(leader[-1])
+    def due(self, imu: Series) -> tuple[Series, NDArray[np.intp]]:
+        """The messages not yet given that precede one of `imu`, and the row that follows each."""
+        self._watch(imu.time if self._imu_latest is None else np.append(self._imu_latest, imu.time))
+        self._imu_latest = int(imu.time[-1])
         parts = [self._held]
-        self._watch(getattr(self._held, self._clock))
-        while self._rows(imu, parts[-1][-1:])[0] < len(imu) and (part := next(self._parts, None)):
-            self._watch(np.append(getattr(parts[-1], self._clock)[-1], getattr(part, self._clock)))
+        while (self._rows(imu, parts[-1][-1:]) < len(imu)).all() and (
+            part := next(self._parts, None)
+        ):
+            self._watch_own(part)
             parts.append(part)
-        series = Series.joined(parts)
+        series = Series.joined(parts) if len(parts) > 1 else self._held
         rows = np.maximum.accumulate(self._rows(imu, series))
-        if self._used:
-            rows[0] = -1
-        used = int((rows < len(imu)).sum())
-        self._held, self._used = series[max(used - 1, 0) :], used > 0
-        return series, rows
+        count = int(rows.searchsorted(len(imu)))
+        self._held = series[count:]
+        return series[:count], rows[:count]
 
-    def _watch(self, clock: Integers) -> None:
-        self._clock_went_back |= bool((np.diff(clock) < -_STEP_BACK_NS).any())
+    def _watch_own(self, part: Series) -> None:
+        self._watch(np.append(self._latest, part.time))
+        self._latest = int(part.time[-1])
+
+    def _watch(self, time: Integers) -> None:
+        self._clock_went_back |= bool((np.diff(time) < -_STEP_BACK_NS).any())
 
     def _rows(self, imu: Series, series: Series) -> NDArray[np.intp]:
         rows = np.searchsorted(imu.position, series.position)
         if self._clock_went_back:
             return rows
-        leader = np.maximum.accumulate(getattr(imu, self._clock))
-        clock = getattr(series, self._clock)
-        return np.clip(rows, leader.searchsorted(clock), leader.searchsorted(clock, "right"))
+        leader = np.maximum.accumulate(imu.time)
+        time = series.time
+        return np.clip(rows, leader.searchsorted(time), leader.searchsorted(time, "right"))

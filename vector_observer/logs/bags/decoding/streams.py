@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.containers.bag import Bag
-from vector_observer.logs.bags.containers.storage import CorruptError, Integers
-from vector_observer.logs.bags.decoding.decoder import Decoded
-from vector_observer.logs.bags.decoding.definitions import join, layout
-from vector_observer.logs.bags.topics.sources import Source
+from vector_observer.logs.bags.containers.storage import CorruptError, Integers, Topic
+from vector_observer.logs.bags.decoding.decoder import Decoded, element
+from vector_observer.logs.bags.decoding.definitions import Field, join, layout
+from vector_observer.messages import px4
 
 _STAMP = ("header.stamp.sec", "header.stamp.nanosec")
 
@@ -22,6 +22,23 @@ _STAMP = ("header.stamp.sec", "header.stamp.nanosec")
 _BURST_MESSAGES = 8
 _BURST_NS = 500_000_000
 _LONGEST_BURST = 1000
+
+
+@dataclass(frozen=True)
+class Source:
+    """A message of a known type: a whole topic, or a field of a driver's own message."""
+
+    topic: Topic
+    path: str
+    type: str
+
+    def __str__(self) -> str:
+        return join(self.topic.name, self.path)
+
+    @property
+    def is_px4(self) -> bool:
+        """PX4's messages have no header, but a time in µs."""
+        return self.type.startswith("px4_msgs/")
 
 
 @dataclass(frozen=True)
@@ -40,6 +57,9 @@ class Series:
 
     def __getitem__(self, rows: slice | NDArray[np.bool_] | Integers) -> Series:
         return Series(*(column[rows] for column in vars(self).values()))
+
+    def holding(self, values: Floats) -> Series:
+        return replace(self, values=values)
 
     @staticmethod
     def joined(parts: Iterable[Series]) -> Series:
@@ -65,6 +85,8 @@ def restamp(bag: Bag, parts: Iterator[Series], name: str) -> Iterator[Series]:
 
 def frame_of(bag: Bag, source: Source, field: str = "header.frame_id") -> str:
     """A frame id in the source's first message, without the slash that ROS 1 allowed."""
+    if source.is_px4:
+        return px4.FRAME
     for series in decode(bag, source, (), [field]):
         return str(series.names[0, 0]).lstrip("/")
     return ""
@@ -77,16 +99,22 @@ def decode(
     topic, message = source.topic, layout(source.topic)
     known = dict(message.below())
     stamp, numbers, strings = (
-        [join(source.path, name) for name in names] for names in (_STAMP, numbers, strings)
+        [join(source.path, name) for name in names]
+        for names in (["timestamp"] if source.is_px4 else _STAMP, numbers, strings)
     )
     paths = [*stamp, *numbers, *strings]
-    if missing := [path for path in paths if path not in known]:
+    if missing := [path for path in paths if not _is_defined(path, known)]:
         raise InputError(f"the bag's definition of {topic.type} has no field {missing[0]}")
     # A driver may stamp its own message and leave the header of the one inside empty.
     outer = _STAMP if source.path and _STAMP[0] in known else ()
     total = broken = 0
     for batch in bag.messages(topic):
         fields = Decoded(batch, message, topic.encoding, [*paths, *outer])
+        if fields.parameter_lists:
+            raise InputError(
+                f"{topic.name} is encoded as a DDS parameter list, which is not read: "
+                "play the bag and record it again with ROS 2's default middleware"
+            )
         total += len(fields.whole)
         broken += int((~fields.whole).sum())
         rows = fields.rows(stamp[0])
@@ -101,12 +129,19 @@ def decode(
             restamped = np.zeros(len(rows), bool)
             yield Series(stamps, batch.time[rows], batch.position[rows], restamped, values, names)
     if broken and broken == total:
-        raise CorruptError(f"no message on {topic.name} is a whole {topic.type} in plain encoding")
+        raise CorruptError(f"no message on {topic.name} is a whole {topic.type}")
     if broken:
         bag.note(f"warning: left out {broken} corrupt of {total} messages on {topic.name}")
 
 
+def _is_defined(path: str, known: dict[str, Field]) -> bool:
+    name, index = element(path)
+    return name in known and index < max(known[name].length or 1, 1)
+
+
 def _stamps(fields: Decoded, paths: Sequence[str]) -> Integers:
+    if len(paths) == 1:
+        return fields.numbers(paths[0]).astype(np.int64) * 1000
     seconds, nanoseconds = (fields.numbers(path).astype(np.int64) for path in paths)
     return seconds * 1_000_000_000 + nanoseconds
 

@@ -8,10 +8,13 @@ import numpy as np
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
+from vector_observer.logs.autopilot.px4 import array
+from vector_observer.logs.autopilot.streams import ros_attitude
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.containers.storage import Integers
-from vector_observer.logs.bags.decoding.streams import Series, components, frame_of, stream
-from vector_observer.logs.bags.topics.sources import ATTITUDE, IMU, Catalogue, Source
+from vector_observer.logs.bags.decoding.streams import Series, Source, components, frame_of, stream
+from vector_observer.logs.bags.topics import ardupilot, px4
+from vector_observer.logs.bags.topics.sources import ATTITUDE, IMU, Catalogue
 from vector_observer.logs.bags.topics.transforms import moving_rotation
 from vector_observer.logs.recording import Reference
 
@@ -26,6 +29,7 @@ class ReferenceReader:
 
     def __init__(self, bag: Bag, catalogue: Catalogue, imu: Source, asked: str | None) -> None:
         self._bag, self._catalogue, self._imu = bag, catalogue, imu
+        self._is_ardupilot = ardupilot.is_imu(bag, imu)
         self._own: list[tuple[Integers, Floats]] = []
         self._clock: Series | None = None  # the IMU's first messages
         self._chosen = self._read_asked(asked) if asked else self._read_ground_truth()
@@ -44,6 +48,7 @@ class ReferenceReader:
         if self._own:
             stamp, quaternion = map(np.concatenate, zip(*self._own, strict=True))
             if _is_filled_in(quaternion):
+                quaternion = ardupilot.attitude(quaternion) if self._is_ardupilot else quaternion
                 return Reference(f"the orientation in {self._imu}", stamp, quaternion)
         chosen = self._chosen or self._read_fused()
         if chosen:
@@ -68,7 +73,10 @@ class ReferenceReader:
         return self._read(sources[0]) if len(sources) == 1 else None
 
     def _read_fused(self) -> tuple[str, Series] | None:
-        """REP 145 puts the orientation that goes with imu/data_raw on imu/data."""
+        """REP 145 puts the orientation that goes with imu/data_raw on imu/data; PX4 has its own."""
+        if self._imu.is_px4:
+            own = self._catalogue.beside(self._imu, [px4.ATTITUDE])
+            return self._read(own) if own else None
         for source in self._catalogue.of_type({IMU: ""}):
             if f"{source}_raw" == str(self._imu):
                 name, series = self._read(source)
@@ -77,7 +85,8 @@ class ReferenceReader:
         return None
 
     def _read(self, source: Source) -> tuple[str, Series]:
-        fields = components(ATTITUDE[source.type], "wxyz")
+        field = ATTITUDE[source.type]
+        fields = array(field, 4) if source.is_px4 else components(field, "wxyz")
         parts = list(stream(self._bag, source, IMU_ORIENTATION if source.type == IMU else fields))
         if not parts:
             raise InputError(f"{source} holds no orientation: choose another --reference")
@@ -89,7 +98,12 @@ class ReferenceReader:
                     f"{source} is the attitude of {child}, and the IMU is in {imu_frame}: "
                     "if their axes differ, give the mounting"
                 )
-        return str(source), Series.joined(parts)
+        series = Series.joined(parts)
+        if source.is_px4:
+            series = series.holding(ros_attitude(series.values))
+        elif ardupilot.is_imu(self._bag, source):
+            series = series.holding(ardupilot.attitude(_quaternions(series.values)))
+        return str(source), series
 
     def _on_imu_clock(self, series: Series) -> Integers:
         """Where either side lacks stamps, bag time is the only clock that they share."""

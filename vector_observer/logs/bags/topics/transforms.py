@@ -1,4 +1,4 @@
-"""The rotation between two frames, from a bag's /tf and /tf_static."""
+"""How two frames lie to each other, from a bag's /tf and /tf_static."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from vector_observer.core.algebra import rotation
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.containers.bag import Bag
-from vector_observer.logs.bags.decoding.streams import Series, components, decode, restamp
-from vector_observer.logs.bags.topics.sources import Source
+from vector_observer.logs.bags.decoding.streams import Series, Source, components, decode, restamp
 from vector_observer.logs.pairing import nearest
+from vector_observer.messages.static_tree import StaticTree
 
 _TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _ROTATION = components("transform.rotation", "wxyz")
+_POSE = [*_ROTATION, *components("transform.translation")]
 
 _Edge = tuple[str, str]  # parent, child
 
@@ -47,20 +48,24 @@ def moving_rotation(bag: Bag, parent: str, child: str) -> Series:
     return Series(**{**vars(busiest), "values": _compose(steps)})
 
 
-def static_rotation(bag: Bag, parent: str, child: str) -> Floats | None:
-    """The quaternion from the axes of `child` to those of `parent`, if /tf_static joins them."""
-    static = _edges(bag, static=True)
-    route = _route(list(static), parent, child)
-    if not route:
-        return None
-    quaternion: Floats = _compose([(static[e].values[-1:], forward) for e, forward in route])[0]
-    norm = np.linalg.norm(quaternion)
-    return quaternion / norm if abs(norm - 1) < 0.1 else None
+def static_tree(bag: Bag, *, from_tf: bool = False) -> StaticTree:
+    """The links of /tf_static; with `from_tf`, also ROS 1's way: those that never change on /tf."""
+    moving = _edges(bag, static=False, fields=_POSE) if from_tf else {}
+    constant = {
+        edge: links
+        for edge, links in moving.items()
+        if len(links) > 1 and (links.values == links.values[0]).all()
+    }
+    tree = StaticTree()
+    for (parent, child), links in (constant | _edges(bag, static=True, fields=_POSE)).items():
+        w, x, y, z, *position = links.values[-1].tolist()
+        tree.add(parent, child, (w, x, y, z), tuple(position))
+    return tree
 
 
-def _edges(bag: Bag, *, static: bool) -> dict[_Edge, Series]:
+def _edges(bag: Bag, *, static: bool, fields: list[str] = _ROTATION) -> dict[_Edge, Series]:
     parts: dict[_Edge, list[Series]] = defaultdict(list)
-    for series in _transforms(bag, static):
+    for series in _transforms(bag, static, fields):
         rows: dict[_Edge, list[int]] = defaultdict(list)
         for row, (parent, child) in enumerate(series.names.tolist()):
             rows[parent.lstrip("/"), child.lstrip("/")].append(row)
@@ -70,11 +75,11 @@ def _edges(bag: Bag, *, static: bool) -> dict[_Edge, Series]:
     return {edge: Series.joined(pieces) for edge, pieces in parts.items()}
 
 
-def _transforms(bag: Bag, static: bool) -> Iterator[Series]:
+def _transforms(bag: Bag, static: bool, fields: list[str]) -> Iterator[Series]:
     for topic in bag.counts:
         if topic.type in _TF_TYPES and topic.name.endswith("tf_static") == static:
             source = Source(topic, "transforms", "geometry_msgs/msg/TransformStamped")
-            yield from decode(bag, source, _ROTATION, ["header.frame_id", "child_frame_id"])
+            yield from decode(bag, source, fields, ["header.frame_id", "child_frame_id"])
 
 
 def _route(edges: list[_Edge], start: str, goal: str) -> list[tuple[_Edge, bool]] | None:
