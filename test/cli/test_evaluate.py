@@ -59,6 +59,38 @@ def test_alignment_options_mend_a_tracker_on_a_topic_and_are_stated(tmp_path, ca
     assert found["scores"]["vector_observer"]["total"]["rmse"] < 1.5
 
 
+def test_a_reference_in_ned_is_named_and_the_advice_scores_it(tmp_path, capsys):
+    in_ned = quaternions.multiply((0, 0.5**0.5, 0.5**0.5, 0), RECORDING.reference.quaternion)
+    path = tmp_path / "ned.csv"
+    write_recording(
+        replace(RECORDING, reference=replace(RECORDING.reference, quaternion=in_ned)), path
+    )
+    assert (
+        "looks like NED (north, east, down): score it with --convention ned" in run(capsys, path)[1]
+    )
+    (found,) = json.loads(run(capsys, path, "--convention", "ned", "--json")[1])["recordings"]
+    assert found["scores"]["vector_observer"]["total"]["rmse"] < 1.5
+    assert (found["alignment"]["convention"], found["reference_doubtful"]) == (["ned"], False)
+    assert main(["tune", str(path), "-o", str(tmp_path / "tuned.yaml")]) == 1
+    assert "--convention ned" in capsys.readouterr().err
+
+
+def test_every_output_has_the_share_outside_3_sigma(log, tmp_path, capsys):
+    given = [log, "-p", "orientation_stddev:=0.001", "--report", tmp_path / "r.html"]
+    (found,) = json.loads(run(capsys, *given, "--json")[1])["recordings"]
+    shares = found["scores"]["vector_observer"]["outside_3_sigma"]
+    assert 0 < shares["tilt"] < 1
+    said = f"{shares['tilt']:.1%} of the samples in tilt, {shares['heading']:.1%} in heading"
+    assert said in run(capsys, *given)[1]
+    assert said in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_velocity_that_is_switched_off_is_said_to_be_unused(tmp_path, capsys):
+    main(["simulate", "car", "--duration", "2", "-o", str(tmp_path / "car.csv")])
+    _, table, _ = run(capsys, tmp_path / "car.csv", "-p", "use_velocity:=false")
+    assert "not used, as use_velocity is false" in table
+
+
 def test_no_reference_is_not_an_error(tmp_path, capsys):
     write_recording(replace(RECORDING, reference=None), tmp_path / "bare\x1b.csv")
     code, table, _ = run(capsys, tmp_path, "--report", tmp_path / "r.html")
@@ -90,6 +122,7 @@ def test_json_stays_json_when_a_lone_file_fails(tmp_path, capsys):
     ("arguments", "message"),
     [
         (["--compare", "ekf"], "choose from"),
+        (["--smooth", "--reference", "smoothed"], "against itself"),
         (["--skip", "99"], "lower --skip"),
         (["--time-offset", "99"], "covers none"),
         (["--report", "{log}"], "overwrite an input"),
@@ -102,7 +135,9 @@ def test_a_mistake_gets_one_line(log, capsys, arguments, message):
     assert message in errors
 
 
-@pytest.mark.parametrize("option", ["--mounting=1,2", "--time-offset=nan", "--skip=-1", "--jobs=0"])
+@pytest.mark.parametrize(
+    "option", ["--mounting=1,2", "--time-offset=nan", "--skip=-1", "--jobs=0", "--convention=nde"]
+)
 def test_a_malformed_option_is_refused(option, capsys):
     with pytest.raises(SystemExit):
         run(capsys, "log.csv", option)

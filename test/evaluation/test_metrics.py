@@ -50,3 +50,15 @@ def test_convergence_needs_the_error_to_stay_small():
     error[60] = np.nan  # a lost reference does not interrupt it
     assert metrics.convergence_time(seconds, error) == 50.0
     assert metrics.convergence_time(seconds[:8], error[:8]) == 0.0
+
+
+def test_the_tilt_errors_are_the_inclination_about_each_axis():
+    reference = quaternions.from_euler(0.4, -1.0, 2.0)
+    for wrong in ((0.1, -0.2, 0.0), (3.0, 0.0, 0.0), (0.0, 0.0, 0.0)):
+        estimate = quaternions.multiply(quaternions.from_rotation_vector([wrong]), reference)
+        assert metrics.tilt_errors(estimate, reference)[0] == pytest.approx(wrong[:2], abs=1e-9)
+
+
+def test_gaussian_errors_are_rarely_outside_3_sigma():
+    error = np.random.default_rng(0).normal(0, 0.02, (200_000, 2))
+    assert metrics.share_outside(error, np.full(200_000, 0.02)) == pytest.approx(0.0054, abs=5e-4)

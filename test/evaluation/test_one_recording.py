@@ -7,7 +7,8 @@ import pytest
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation.one_recording import OURS, Outputs, assess
+from vector_observer.evaluation.comparison import OURS
+from vector_observer.evaluation.one_recording import Outputs, assess
 from vector_observer.evaluation.peers import run_peer
 from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.evaluation.reference.scorer import Scorer

@@ -6,6 +6,8 @@ import argparse
 import math
 from typing import TYPE_CHECKING
 
+from vector_observer.errors import InputError
+
 if TYPE_CHECKING:
     from vector_observer.evaluation.reference.alignment import Alignment
 
@@ -28,6 +30,14 @@ def add_alignment_options(parser: argparse.ArgumentParser) -> None:
         "'auto' fits it to the gyro",
     )
     group.add_argument(
+        "--convention",
+        type=_convention,
+        default=(),
+        metavar="WORD,...",
+        help="how the reference is written, if not as sensor to ENU: its world (ned, nwu), frd for "
+        "forward-right-down axes, inverse, its true order (xyzw, wxyz); 'auto' fits it to the IMU",
+    )
+    group.add_argument(
         "--align-heading",
         action="store_true",
         help="remove the constant heading offset, for a reference with another north",
@@ -40,7 +50,9 @@ def add_alignment_options(parser: argparse.ArgumentParser) -> None:
 def alignment_from(args: argparse.Namespace) -> Alignment:
     from vector_observer.evaluation.reference.alignment import Alignment
 
-    return Alignment(args.time_offset, args.mounting, args.align_heading, args.skip)
+    return Alignment(
+        args.time_offset, args.mounting, args.align_heading, args.skip, args.convention
+    )
 
 
 def _number(text: str, low: float, high: float, expected: str) -> float:
@@ -63,6 +75,15 @@ def _mounting(text: str) -> tuple[float, ...] | str:
     if text.count(",") != 2:
         raise argparse.ArgumentTypeError(f"expected {expected}, not '{text}'")
     return tuple(math.radians(_number(part, -360, 360, expected)) for part in text.split(","))
+
+
+def _convention(text: str) -> tuple[str, ...] | str:
+    from vector_observer.evaluation.reference import conventions
+
+    try:
+        return text if text == "auto" else conventions.parse(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(f"{error}, in '{text}'") from error
 
 
 def _skip(text: str) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from vector_observer.cli import alignment_options, options
@@ -18,7 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILTER,...",
         type=_names,
         default=(),
-        help="also score any of vqf, fusion, madgwick, mahony, triad (needs the 'peers' extra)",
+        help="also score any of vqf, vqf_offline, fusion, madgwick, mahony, triad "
+        "(needs the 'peers' extra)",
+    )
+    parser.add_argument(
+        "--smooth",
+        action="store_true",
+        help="score the smoother, which sees the whole recording, in place of the live filter",
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the tables")
     parser.add_argument("--report", metavar="OUT.html", type=Path, help="write a page with plots")
@@ -35,6 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from vector_observer.evaluation import many_files, peers
+    from vector_observer.evaluation.comparison import SMOOTHED
+    from vector_observer.evaluation.one_recording import Smoother
     from vector_observer.evaluation.report import charts, page, text
     from vector_observer.files.output import check_output
     from vector_observer.logs.read import find_recordings
@@ -46,12 +55,22 @@ def run(args: argparse.Namespace) -> int:
         check_output(args.report, inputs)
         if args.report.suffix.lower() not in (".html", ".htm"):  # most likely an input's name
             raise InputError(f"--report takes a name that ends in .html, not {args.report}")
+    reading = options.read_options_from(args)
+    smoother = Smoother.ESTIMATE if args.smooth else Smoother.UNUSED
+    if reading.reference == SMOOTHED:
+        if args.smooth:
+            raise InputError(
+                f"--smooth with --reference {SMOOTHED} would score the smoother against itself: "
+                "leave out one of them"
+            )
+        reading, smoother = replace(reading, reference=None), Smoother.REFERENCE
     job = many_files.Job(
-        options.read_options_from(args),
+        reading,
         options.parameters_from(args),
         alignment_options.alignment_from(args),
         args.compare,
         plot_values=charts.VALUES_PER_PAGE // len(paths) if args.report else 0,
+        smoother=smoother,
     )
     assessments, failures = many_files.assess_files(paths, job, args.jobs)
     if args.json:

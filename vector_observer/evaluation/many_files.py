@@ -13,7 +13,7 @@ from pathlib import Path
 
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError, MissingExtraError
-from vector_observer.evaluation.one_recording import Assessment, Failure, assess
+from vector_observer.evaluation.one_recording import Assessment, Failure, Smoother, assess
 from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
@@ -28,6 +28,7 @@ class Job:
     alignment: Alignment
     peers: Sequence[str] = ()
     plot_values: int = 0
+    smoother: Smoother = Smoother.UNUSED
 
     def assess(self, path: Path) -> Assessment:
         recording = read(path, self.read_options)
@@ -38,6 +39,7 @@ class Job:
             alignment=self.alignment,
             peers=self.peers,
             plot_values=self.plot_values,
+            smoother=self.smoother,
         )
 
     def attempt(self, path: Path) -> Assessment | Failure:

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from vector_observer.core import batch
+from vector_observer.core.estimator import Estimator
 from vector_observer.core.health.tally import Health
-from vector_observer.core.intake.samples import Floats
+from vector_observer.core.intake.samples import NO_STAMP, Floats
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.evaluation import metrics
-from vector_observer.evaluation.peers import run_peer
+from vector_observer.evaluation.comparison import Comparison
 from vector_observer.evaluation.reference.alignment import Alignment
-from vector_observer.evaluation.reference.scorer import Score, Scorer
+from vector_observer.evaluation.reference.scorer import Score
 from vector_observer.evaluation.report import charts
-from vector_observer.evaluation.residuals import residuals
+from vector_observer.evaluation.residuals import residuals, velocities_used, velocity_residuals
 from vector_observer.evaluation.world_frame import for_scoring
 from vector_observer.logs.readings import Readings
 from vector_observer.logs.recording import Recording
 
-OURS = "vector_observer"
-_NOTABLE_OFFSET = 5.0  # degrees
+
+class Smoother(Enum):
+    """What the smoother is used for."""
+
+    UNUSED = auto()
+    ESTIMATE = auto()  # it is scored, in place of the live filter
+    REFERENCE = auto()  # the live filter, the peers and the file's orientation are scored by it
 
 
 class Outputs(NamedTuple):
@@ -51,6 +57,15 @@ class Assessment:
     scores: dict[str, Score]  # by filter, ours first; empty without a reference
     notes: tuple[str, ...]
     plots: charts.Plots | None
+    smoother: Smoother
+    device: str | None  # the file's own orientation, where it is scored like a filter
+    doubtful: bool  # whether the reference contradicts the IMU; a note says how
+    velocities: tuple[str, ...]  # those that the recording has, of "world" and "body"
+    velocity_residuals: dict[str, metrics.Statistics]  # m/s
+
+    @property
+    def velocities_used(self) -> tuple[str, ...]:
+        return velocities_used(self.health)
 
 
 class Failure(NamedTuple):
@@ -68,6 +83,7 @@ def assess(
     alignment: Alignment | None = None,
     peers: Sequence[str] = (),
     plot_values: int = charts.VALUES_PER_PAGE,
+    smoother: Smoother = Smoother.UNUSED,
 ) -> Assessment:
     """Run the filter and its peers, and score them. `result` stands in for the filter's outputs.
 
@@ -75,15 +91,16 @@ def assess(
     """
     shared, frame_notes = for_scoring(parameters)
     parameters = recording.mounted(shared)
-    notes = [*recording.notes, *frame_notes]
     readings = Readings.of(recording.samples, parameters)
-    scorer = _scorer(recording, readings, alignment or Alignment(), notes)
-    ours = _run(recording, parameters, result)
-    attitudes = {OURS: ours.quaternion, **_run_peers(peers, recording, parameters, notes)}
-    scores = {label: scorer.score(q) for label, q in attitudes.items()} if scorer else {}
-    if scorer and not scorer.alignment.align_heading:
-        notes += _offset_note(scores[OURS], parameters)
-    left = residuals(readings, ours.quaternion, parameters)
+    ours = _run(recording, parameters, smoother is Smoother.ESTIMATE)
+    if result is not None:
+        ours = replace(ours, **result._asdict())
+    smoothed = _run(recording, parameters, True) if smoother is Smoother.REFERENCE else None
+    found = Comparison(recording, readings, parameters, ours, alignment or Alignment(), smoothed)
+    found.add_peers(peers)
+    left = residuals(readings, ours, parameters)
+    samples = recording.samples
+    velocities = {"world": samples.world_velocity, "body": samples.body_velocity}
     return Assessment(
         name=name,
         source=recording.source,
@@ -91,66 +108,39 @@ def assess(
         duration=float(readings.seconds[-1]),
         health=ours.health,
         bias=tuple(ours.bias[np.isfinite(ours.bias[:, 0])][-1].tolist()),
-        residuals={
-            sensor: metrics.statistics(angle[np.isfinite(angle)])
-            for sensor, angle in left.items()
-            if np.isfinite(angle).any()
-        },
-        reference=recording.reference.name if recording.reference else None,
-        alignment=scorer.alignment if scorer else None,
-        scores=scores,
-        notes=tuple(dict.fromkeys(notes)),
-        plots=charts.plots(readings, ours, attitudes, left, scorer, plot_values)
+        residuals=_statistics(left),
+        reference=found.reference,
+        alignment=found.alignment,
+        scores=found.scores,
+        notes=tuple(dict.fromkeys([*recording.notes, *frame_notes, *found.notes])),
+        plots=charts.plots(readings, ours, found.attitudes, left, found.scorer, plot_values)
         if plot_values
         else None,
+        smoother=smoother,
+        device=found.device,
+        doubtful=found.doubtful,
+        velocities=tuple(k for k, v in velocities.items() if v and (v.stamp != NO_STAMP).any()),
+        velocity_residuals=_statistics(velocity_residuals(ours)),
     )
 
 
-def _run(recording: Recording, parameters: Parameters, outputs: Outputs | None) -> batch.Result:
-    estimator = batch.BatchEstimator(parameters)
-    if recording.mag_mounting is None:
-        estimator.set_frames(recording.imu_frame, recording.mag_frame)
-    result = estimator.run(recording.samples)
+def _run(recording: Recording, parameters: Parameters, smooth: bool) -> batch.Result:
+    samples = recording.samples
+    result = (
+        batch.run(samples, parameters, smooth=True) if smooth else batch.run(samples, parameters)
+    )
+    health = result.health
     if result.skipped.all():
-        causes = "; ".join(finding.message for finding in result.health.findings)
-        raise InputError(f"none of the {len(recording.samples)} IMU samples is usable. {causes}")
-    return result if outputs is None else replace(result, **outputs._asdict())
+        causes = "; ".join(finding.message for finding in health.findings)
+        raise InputError(f"none of the {len(samples)} IMU samples is usable. {causes}")
+    if recording.mag_mounting is None:
+        # A run knows no frames, so their finding comes from an estimator that knows only them.
+        framed = Estimator(parameters)
+        framed.set_frames(recording.imu_frame, recording.mag_frame)
+        health = replace(health, findings=health.findings + framed.health().findings)
+    return replace(result, health=health)
 
 
-def _run_peers(
-    peers: Sequence[str], recording: Recording, parameters: Parameters, notes: list[str]
-) -> dict[str, Floats]:
-    if peers and recording.reference is None:
-        notes.append("other filters were not run: there is no reference to score them against")
-        return {}
-    attitudes = {}
-    for peer in peers:
-        try:
-            attitudes[peer] = run_peer(peer, recording.samples, parameters)
-        except InputError as error:
-            notes.append(str(error))
-    return attitudes
-
-
-def _scorer(
-    recording: Recording, readings: Readings, alignment: Alignment, notes: list[str]
-) -> Scorer | None:
-    if recording.reference is None:
-        return None
-    if not readings.has_mag and not alignment.align_heading:
-        notes.append("with no magnetometer there is no north, so the heading offset is removed")
-        alignment = replace(alignment, align_heading=True)
-    return Scorer(recording, alignment, readings.seconds)
-
-
-def _offset_note(score: Score, parameters: Parameters) -> list[str]:
-    offset = abs(score.heading_offset)
-    if offset < _NOTABLE_OFFSET or min(offset, score.heading.median) < 0.8 * score.heading.rmse:
-        return []
-    declination = math.remainder(
-        parameters.declination + math.radians(score.heading_offset), math.tau
-    )
-    return [
-        f"most of the heading error is a constant {score.heading_offset:+.1f}°: if the reference "
-        f"has another north, use --align-heading or -p declination:={declination:.3f}"
-    ]
+def _statistics(series: dict[str, Floats]) -> dict[str, metrics.Statistics]:
+    finite = {name: values[np.isfinite(values)] for name, values in series.items()}
+    return {name: metrics.statistics(values) for name, values in finite.items() if len(values)}

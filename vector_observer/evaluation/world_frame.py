@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from vector_observer.core.algebra import quaternions
+from vector_observer.core.health.tally import Health
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.values import Parameters
 
@@ -27,6 +28,8 @@ def for_scoring(parameters: Parameters) -> tuple[Parameters, tuple[str, ...]]:
     return parameters.replace(world_frame="enu"), tuple(notes)
 
 
-def north_offset(parameters: Parameters) -> Floats:
-    """The rotation from magnetic ENU to the output's ENU."""
-    return quaternions.from_euler(0.0, 0.0, parameters.yaw_offset - parameters.declination)
+def north_offset(parameters: Parameters, health: Health | None = None) -> Floats:
+    """The rotation from magnetic ENU to the output's ENU, with any declination that was learnt."""
+    learnt = health.declination if health and health.true_north else None
+    declination = parameters.declination if learnt is None else learnt
+    return quaternions.from_euler(0.0, 0.0, parameters.yaw_offset - declination)

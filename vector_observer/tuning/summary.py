@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.table import Value
+from vector_observer.evaluation.report.words import velocities
 from vector_observer.tuning.procedure import LEAST_GAIN, Tuning
 
 
@@ -45,7 +46,10 @@ def _method(tuning: Tuning) -> list[str]:
     references = [trial.recording.reference for trial in trials]
     names = dict.fromkeys(reference.name for reference in references if reference)
     alignments = dict.fromkeys(str(trial.scorer.alignment) for trial in trials)
-    return [f"reference: {' | '.join(names)}", f"alignment: {' | '.join(alignments)}"]
+    lines = [f"reference: {' | '.join(names)}", f"alignment: {' | '.join(alignments)}"]
+    if used := velocities([trial.velocities for trial in trials]):
+        lines.append(f"velocity: used {used}, so the gains are for a robot that has it too")
+    return lines
 
 
 def _verdict(tuning: Tuning) -> str:

@@ -12,8 +12,10 @@ from vector_observer.core import batch
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
+from vector_observer.evaluation.comparison import SMOOTHED
 from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.evaluation.reference.scorer import Score, Scorer
+from vector_observer.evaluation.residuals import velocities_used
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
 from vector_observer.logs.readings import Readings
@@ -31,19 +33,26 @@ class Trial:
     name: str
     recording: Recording
     scorer: Scorer
+    velocities: tuple[str, ...] = ()  # those that the filter uses, of "world" and "body"
 
     @classmethod
     def of(
         cls, name: str, recording: Recording, parameters: Parameters, alignment: Alignment
     ) -> Trial:
         readings = Readings.of(recording.samples, parameters)
-        if not readings.has_mag:  # There is no north to agree on.
+        samples, true_north, used = recording.samples, False, tuple[str, ...]()
+        if samples.world_velocity or samples.body_velocity:
+            health = batch.run(samples, recording.mounted(parameters)).health
+            true_north, used = health.true_north, velocities_used(health)
+        if not (readings.has_mag or true_north):  # There is no north to agree on.
             alignment = replace(alignment, align_heading=True)
-        scorer = Scorer(recording, alignment)
+        scorer = Scorer(recording, alignment, readings)
+        if scorer.doubt:
+            raise InputError(scorer.doubt)
         scored = float(scorer.rows.mean() * readings.seconds[-1])
         if scored < _SHORTEST:
             raise InputError(f"only {scored:.1f} s can be scored, and tuning needs {_SHORTEST:g} s")
-        return cls(name, recording, scorer)
+        return cls(name, recording, scorer, used)
 
     def error(self, parameters: Parameters) -> float:
         """The total RMSE of `score`, in degrees, without the cost of its percentiles."""
@@ -59,13 +68,13 @@ class Trial:
     def cut(self) -> tuple[Trial, Trial]:
         """The start, and the rest. The filter reaches the rest by running through the start."""
         rows, whole = self.scorer.rows, self.recording
-        end = np.flatnonzero(rows)[int(_FITTED_SHARE * rows.sum())]
-        start = replace(whole, samples=whole.samples[:end], movement=rows[:end])
-        rest = replace(whole, movement=rows & (np.arange(len(rows)) >= end))
-        at, alignment = f"{self.scorer.seconds[end]:.0f} s", self.scorer.alignment
+        end = int(np.flatnonzero(rows)[int(_FITTED_SHARE * rows.sum())])
+        start = replace(whole, samples=whole.samples[:end], movement=None)
+        at = f"{self.scorer.seconds[end]:.0f} s"
+        before, after = self.scorer.part(0, end), self.scorer.part(end, len(rows))
         return (
-            Trial(f"{self.name}, before {at}", start, Scorer(start, alignment)),
-            Trial(f"{self.name}, after {at}", rest, Scorer(rest, alignment)),
+            replace(self, name=f"{self.name}, before {at}", recording=start, scorer=before),
+            replace(self, name=f"{self.name}, after {at}", scorer=after),
         )
 
 
@@ -73,6 +82,11 @@ def read_trials(
     paths: Sequence[Path], options: ReadOptions, parameters: Parameters, alignment: Alignment
 ) -> tuple[list[Trial], list[str]]:
     """The usable recordings, and what the user should know about them and about the others."""
+    if options.reference == SMOOTHED:
+        raise InputError(
+            f"--reference {SMOOTHED} is made by the gains that are being tuned, so it cannot judge "
+            "them: tuning needs a reference from another source"
+        )
     trials: list[Trial] = []
     notes = []
     for path in paths:

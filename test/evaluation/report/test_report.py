@@ -14,7 +14,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from vector_observer.core import batch
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.evaluation.one_recording import OURS, Failure, assess
+from vector_observer.evaluation.comparison import OURS
+from vector_observer.evaluation.one_recording import Failure, assess
 from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.evaluation.reference.scorer import Scorer
 from vector_observer.evaluation.report import charts
@@ -104,14 +105,14 @@ def test_thinning_keeps_every_peak_in_order():
     assert_array_equal(charts.thin(values, 4), [9, -3, np.nan, np.nan, 2, 5, 7, 7])
 
 
-def test_an_hour_at_400_hz_fits_in_10_mb_and_keeps_a_one_sample_peak(assessment, tmp_path):
-    count = 3600 * 400
+def test_a_long_recording_fits_in_10_mb_and_keeps_a_one_sample_peak(assessment, tmp_path):
+    count = 600 * 400  # four times what the page holds
     rows = np.arange(count) % 1000
     samples = replace(RECORDING.samples[rows], stamp=np.arange(count) * 2_500_000)
     reference = Reference("truth", samples.stamp, RECORDING.reference.quaternion[rows])
     short = batch.run(RECORDING.samples, compiled=False)
     long = {name: column[rows] for name, column in vars(short).items() if np.ndim(column)}
-    long["bias"][777_777, 2] = 1.0
+    long["bias"][177_777, 2] = 1.0
     scorer = Scorer(replace(RECORDING, samples=samples, reference=reference))
     attitudes = {OURS: long["quaternion"], "vqf": long["quaternion"]}
     readings = Readings.of(samples, Parameters())
@@ -122,7 +123,7 @@ def test_an_hour_at_400_hz_fits_in_10_mb_and_keeps_a_one_sample_peak(assessment,
     assert (tmp_path / "r.html").stat().st_size < 10e6
     (bias,) = (chart for chart in plots.charts if chart.title == "Gyro bias")
     assert bias.series[-1].values.max() == pytest.approx(np.degrees(1))
-    assert plots.seconds[bias.series[-1].values.argmax()] == pytest.approx(777_777 / 400, abs=0.2)
+    assert plots.seconds[bias.series[-1].values.argmax()] == pytest.approx(177_777 / 400, abs=0.2)
 
 
 def test_dragging_in_a_browser_zooms_every_chart(assessment, tmp_path):

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from vector_observer.core.algebra import quaternions, rotation
-from vector_observer.core.intake.samples import Floats, Samples, Stamps
+from vector_observer.core.intake.samples import Floats, Stamps
 from vector_observer.core.paper.attitude import east_north_up
 from vector_observer.errors import InputError
+from vector_observer.evaluation.reference import conventions
+from vector_observer.evaluation.reference.conventions import Convention, Evidence, Misfit
+from vector_observer.logs.readings import Readings
 from vector_observer.logs.recording import Reference
 
 AUTO: Literal["auto"] = "auto"
@@ -32,9 +36,14 @@ class Alignment:
     mounting: Angles | Literal["auto"] = (0.0, 0.0, 0.0)  # rad, the IMU in the reference's body
     align_heading: bool = False  # remove each filter's constant heading offset
     skip: float = 0.0  # s at the start that are not scored
+    convention: Convention | Literal["auto"] = ()  # how the reference is written
 
     def __str__(self) -> str:
         used = []
+        if self.convention == AUTO:
+            used.append("convention fitted")
+        elif self.convention:
+            used.append(f"reference taken as {','.join(self.convention)}")
         if self.time_offset == AUTO:
             used.append("time offset fitted")
         elif self.time_offset:
@@ -50,21 +59,86 @@ class Alignment:
         return "; ".join(used) or "none"
 
 
-def align(reference: Reference, samples: Samples, alignment: Alignment) -> tuple[Floats, Alignment]:
-    """The reference at each IMU sample in the IMU's axes, and the alignment with `auto` fitted.
+class Aligned(NamedTuple):
+    attitude: Floats  # at each IMU sample, from the IMU's axes to ENU
+    alignment: Alignment  # with each `auto` fitted
+    doubt: str | None  # why it cannot be this IMU's attitude, and what would mend it
 
-    Fits compare the reference's own rate of turn with the gyro, so they favour no filter.
-    """
-    offset, mounting = alignment.time_offset, alignment.mounting
-    if offset == AUTO:
-        offset = _fit_time_offset(reference, samples)
-    reference = replace(reference, stamp=reference.stamp + round(offset * 1e9))
-    if mounting == AUTO:
-        mounting = _fit_mounting(reference, samples)
-    attitude = resample(reference, samples.stamp)
-    if any(mounting):
-        attitude = quaternions.multiply(attitude, quaternions.from_euler(*mounting))
-    return attitude, replace(alignment, time_offset=offset, mounting=mounting)
+
+class _Gyro(NamedTuple):
+    stamp: Stamps
+    rate: Floats
+
+
+def align(reference: Reference, stamp: Stamps, readings: Readings, asked: Alignment) -> Aligned:
+    """Fits compare the reference with the gyro and the accelerometer, so they favour no filter."""
+    gyro = _Gyro(stamp, readings.gyr)
+    convention = asked.convention
+    if convention == AUTO:
+        better = _judge(reference, gyro, readings, replace(asked, convention=()))[1]
+        convention = better[0] if better else ()
+    converted = _converted(reference, convention)
+    offset, mounting = asked.time_offset, asked.mounting
+    try:
+        if offset == AUTO:
+            offset = _fit_time_offset(converted, gyro)
+        if mounting == AUTO:
+            mounting = _fit_mounting(_shifted(converted, offset), gyro)
+    except InputError as error:
+        better = _judge(reference, gyro, readings, replace(asked, convention=convention))[1]
+        if not better or better[0] == convention:
+            raise
+        raise InputError(f"{error}; or try {conventions.option(better[0])}") from error
+    used = replace(asked, time_offset=offset, mounting=mounting, convention=convention)
+    misfit, better = _judge(reference, gyro, readings, used)
+    attitude = _mounted(resample(_shifted(converted, offset), stamp), mounting)
+    return Aligned(attitude, used, conventions.advice(misfit, better) if misfit else None)
+
+
+def _judge(
+    reference: Reference, gyro: _Gyro, readings: Readings, given: Alignment
+) -> tuple[Misfit | None, list[Convention]]:
+    """How the given convention fits, where that can be told, and those that fit clearly better."""
+    assert given.convention != AUTO
+    reference = _shifted(reference, 0.0 if given.time_offset == AUTO else given.time_offset)
+    known = np.isfinite(reference.quaternion[:, 0])  # a slow one may be NaN between its samples
+    if not known.all():
+        reference = Reference(reference.name, reference.stamp[known], reference.quaternion[known])
+    written = resample(reference, gyro.stamp)
+    evidence = Evidence(readings, written[:, 0])
+    if not evidence:
+        return None, []
+
+    def misfit(convention: Convention) -> Misfit:
+        mounting = given.mounting
+        if mounting == AUTO:
+            mounting = _fit_mounting(_converted(reference, convention), gyro)
+        attitude = conventions.convert(written[evidence.rows], convention)
+        return evidence.misfit(_mounted(attitude, mounting))
+
+    own, others = None, {}
+    with suppress(InputError):
+        own = misfit(given.convention)
+    if own and own.size < conventions.CLEARLY:
+        return own, []
+    for convention in conventions.candidates(with_frd=given.mounting != AUTO):
+        with suppress(InputError):
+            others[convention] = misfit(convention)
+    return own, conventions.clearly_better(others, own)
+
+
+def _converted(reference: Reference, convention: Convention) -> Reference:
+    return replace(reference, quaternion=conventions.convert(reference.quaternion, convention))
+
+
+def _shifted(reference: Reference, seconds: float) -> Reference:
+    return replace(reference, stamp=reference.stamp + round(seconds * 1e9))
+
+
+def _mounted(attitude: Floats, mounting: Angles) -> Floats:
+    if not any(mounting):
+        return attitude
+    return quaternions.multiply(attitude, quaternions.from_euler(*mounting))
 
 
 def resample(reference: Reference, stamp: Stamps) -> Floats:
@@ -91,15 +165,15 @@ def resample(reference: Reference, stamp: Stamps) -> Floats:
     return attitude
 
 
-def _rates(reference: Reference, samples: Samples) -> tuple[Floats, Floats]:
+def _rates(reference: Reference, imu: _Gyro) -> tuple[Floats, Floats]:
     """The gyro's and the reference's mean rates over short windows, on one even grid."""
-    usable = (np.abs(samples.gyr) < 1e3).all(axis=1)
-    stamp, first = np.unique(samples.stamp[usable], return_index=True)
+    usable = (np.abs(imu.rate) < 1e3).all(axis=1)
+    stamp, first = np.unique(imu.stamp[usable], return_index=True)
     if len(stamp) < 2 or stamp[-1] - stamp[0] > len(stamp) * 1e9:
         raise InputError("'auto' needs stamps without jumps: give the alignment as numbers")
     grid = np.arange(stamp[0], stamp[-1], round(_FIT_STEP * 1e9))
     seconds = (stamp - stamp[0]) / 1e9
-    angle = np.cumsum(samples.gyr[usable][first] * np.diff(seconds, prepend=0)[:, None], axis=0)
+    angle = np.cumsum(imu.rate[usable][first] * np.diff(seconds, prepend=0)[:, None], axis=0)
     angle = np.column_stack([np.interp((grid - grid[0]) / 1e9, seconds, axis) for axis in angle.T])
     attitude = resample(reference, grid)
     turn = quaternions.turn_between(attitude[:-_FIT_WINDOW], attitude[_FIT_WINDOW:])
@@ -122,9 +196,9 @@ def _match(gyro: Floats, turn: Floats) -> tuple[float, Floats, Floats]:
     return float(spread @ handed / energy), left * handed @ right, spread
 
 
-def _fit_time_offset(reference: Reference, samples: Samples) -> float:
+def _fit_time_offset(reference: Reference, imu: _Gyro) -> float:
     """The shift at which the two rates agree best, whatever the mounting."""
-    gyro, turn = _rates(reference, samples)
+    gyro, turn = _rates(reference, imu)
     reach = round(_OFFSET_RANGE / _FIT_STEP)
     padded = np.pad(turn, ((reach, reach), (0, 0)), constant_values=np.nan)
     stride = len(gyro) // _MAX_FIT_ROWS + 1
@@ -143,8 +217,8 @@ def _fit_time_offset(reference: Reference, samples: Samples) -> float:
     return (reach - vertex) * _FIT_STEP
 
 
-def _fit_mounting(reference: Reference, samples: Samples) -> Angles:
-    agreement, matrix, spread = _match(*_rates(reference, samples))
+def _fit_mounting(reference: Reference, imu: _Gyro) -> Angles:
+    agreement, matrix, spread = _match(*_rates(reference, imu))
     if agreement < _MIN_AGREEMENT or spread[1] < 0.01 * spread[0]:
         raise InputError(
             "the mounting cannot be fitted: the recording needs rotation about two axes and the "

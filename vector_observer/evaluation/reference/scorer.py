@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.evaluation import metrics
 from vector_observer.evaluation.metrics import Statistics
 from vector_observer.evaluation.reference.alignment import Alignment, align
+from vector_observer.logs.readings import Readings
 from vector_observer.logs.recording import Recording
-from vector_observer.logs.timeline import elapsed
+
+
+class Outside(NamedTuple):
+    """Shares of the scored samples whose error is over three times the filter's own σ."""
+
+    tilt: float  # about the east axis or about the north; 0.5 % for Gaussian errors
+    heading: float  # 0.3 % for Gaussian errors
 
 
 @dataclass(frozen=True)
@@ -26,28 +36,30 @@ class Score:
     convergence_time: float | None  # s from the first sample; None if it never converges
     heading_offset: float  # estimate minus reference; removed only if the alignment says so
     samples: int
+    outside_3_sigma: Outside | None = None  # of a filter that states its σ
 
 
 class Scorer:
     """A recording's reference, aligned once, to score any number of estimates against.
 
     Estimates have one row per IMU sample, sensor to ENU. The rows scored are those with a
-    reference, after the skipped start and, where the file marks them, in movement. `seconds` is
-    the time of each row, where the stamps do not give it.
+    reference, after the skipped start and, where the file marks them, in movement. `readings` are
+    needed where parameters correct them. `doubt` says why the reference cannot be right.
     """
 
     def __init__(
         self,
         recording: Recording,
         alignment: Alignment | None = None,
-        seconds: Floats | None = None,
+        readings: Readings | None = None,
     ) -> None:
         if recording.reference is None:
             raise InputError("the recording has no reference attitude: name one with --reference")
-        self.reference, self.alignment = align(
-            recording.reference, recording.samples, alignment or Alignment()
+        readings = readings or Readings.of(recording.samples, Parameters())
+        self.reference, self.alignment, self.doubt = align(
+            recording.reference, recording.samples.stamp, readings, alignment or Alignment()
         )
-        self.seconds = elapsed(recording.samples.stamp) if seconds is None else seconds
+        self.seconds = readings.seconds
         known = np.isfinite(self.reference.sum(axis=1))
         if not known.any():
             raise InputError(_no_overlap(recording))
@@ -60,6 +72,20 @@ class Scorer:
                 f"nothing is left to score in {self.seconds[-1]:.1f} s of samples after skipping "
                 f"{self.alignment.skip:g} s: lower --skip"
             )
+
+    def part(self, first: int, end: int) -> Scorer:
+        """For estimates that stop before the row `end`, scored from the row `first`."""
+        part = copy.copy(self)
+        part.reference, part.seconds = self.reference[:end], self.seconds[:end]
+        part.left_out = self.left_out[:end] | (np.arange(end) < first)
+        part.rows = self.rows[:end] & ~part.left_out
+        return part
+
+    def without_north(self) -> Scorer:
+        """The same, but removing each estimate's constant heading offset."""
+        other = copy.copy(self)
+        other.alignment = replace(self.alignment, align_heading=True)
+        return other
 
     def aligned(self, quaternion: Floats) -> tuple[Floats, float]:
         """The estimate as it is scored, and its constant heading offset before that, in rad."""
@@ -75,8 +101,11 @@ class Scorer:
             quaternion, _ = self.aligned(quaternion)
         return metrics.errors(quaternion, self.reference)
 
-    def score(self, quaternion: Floats) -> Score:
-        """The statistics of an estimate. Its NaN rows, outputs that never came, are left out."""
+    def score(self, quaternion: Floats, stddevs: tuple[Floats, Floats] | None = None) -> Score:
+        """The statistics of an estimate, given its σ of tilt and of heading if it has them.
+
+        Its NaN rows, outputs that never came, are left out.
+        """
         quaternion, offset = self.aligned(quaternion)
         errors = metrics.errors(quaternion, self.reference)
         rows = self.rows & np.isfinite(errors.total)
@@ -84,9 +113,15 @@ class Scorer:
             raise InputError("there is no estimate for any sample that has a reference")
         total, heading, inclination = (metrics.statistics(np.degrees(e[rows])) for e in errors)
         converged = metrics.convergence_time(self.seconds, errors.total)
-        return Score(
-            total, heading, inclination, converged, float(np.degrees(offset)), int(rows.sum())
-        )
+        outside = None
+        if stddevs:
+            tilt = metrics.tilt_errors(quaternion[rows], self.reference[rows])
+            outside = Outside(
+                metrics.share_outside(tilt, stddevs[0][rows]),
+                metrics.share_outside(errors.heading[rows], stddevs[1][rows]),
+            )
+        degrees = float(np.degrees(offset))
+        return Score(total, heading, inclination, converged, degrees, int(rows.sum()), outside)
 
 
 def _no_overlap(recording: Recording) -> str:

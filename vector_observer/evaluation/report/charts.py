@@ -12,6 +12,7 @@ from vector_observer.core.algebra import quaternions
 from vector_observer.core.batch import Result
 from vector_observer.core.intake.samples import Floats
 from vector_observer.evaluation.reference.scorer import Scorer
+from vector_observer.evaluation.residuals import velocity_residuals
 from vector_observer.logs.readings import Readings, last_known
 
 VALUES_PER_PAGE = 1_500_000
@@ -136,6 +137,9 @@ def _inputs(readings: Readings, result: Result, residuals: dict[str, Floats]) ->
 
     series = [_series(sensor, held(angle), sensor) for sensor, angle in residuals.items()]
     yield Chart("Residuals", "deg", series, "positive")
+    if velocities := velocity_residuals(result):
+        series = [_series(kind, rows, kind) for kind, rows in velocities.items()]
+        yield Chart("Velocity residual", "m/s", series, "positive")
     if readings.has_mag:
         strength = _series("measured", held(quaternions.norm(readings.mag)) * 1e6, "magnetometer")
         disturbed = _band("disturbed", result.mag_disturbed, "alert")

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from vector_observer.evaluation.one_recording import OURS, Assessment, Failure
+from vector_observer.evaluation.comparison import OURS
+from vector_observer.evaluation.one_recording import Assessment, Failure, Smoother
 from vector_observer.evaluation.report import tables, words
 from vector_observer.evaluation.report.charts import Plots
 from vector_observer.evaluation.report.tables import element
@@ -66,10 +67,16 @@ def _page(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> str
 
 def _recording(index: int, name: str, assessment: Assessment) -> str:
     facts = words.facts(assessment)
-    parts = [element("h1", name), element("p", facts.pop("input"), "lead"), _tiles(assessment)]
+    prominent = list(words.method([assessment]))
+    if assessment.doubtful or assessment.smoother is Smoother.REFERENCE:
+        prominent.append("reference")
+    parts = [element("h1", name), element("p", facts.pop("input"), "lead")]
+    parts.append(tables.sentences({label: facts.pop(label) for label in prominent}, "caveat"))
+    parts.append(_tiles(assessment))
     if assessment.scores:
-        used = f"Reference: {facts.pop('reference')}. Alignment: {facts.pop('alignment')}."
-        table = tables.comparison(assessment.scores) + element("p", used, "small")
+        labels = ("reference", "device", "alignment", "outside 3σ")
+        used = {label: facts.pop(label) for label in labels if label in facts}
+        table = tables.comparison(assessment.scores) + tables.sentences(used, "small")
         parts.append(_card("Error in degrees", table))
     findings = [("fault", finding_line(finding)) for finding in assessment.health.findings]
     remarks = _list([*findings, *(("note", note) for note in assessment.notes)])
@@ -93,6 +100,8 @@ def _tiles(assessment: Assessment) -> str:
         score = assessment.scores[OURS]
         tiles = [(f"{kind} RMSE", f"{getattr(score, kind).rmse:.2f}°") for kind in words.ERRORS]
         tiles.append(("converged", words.convergence(score)))
+        if score.outside_3_sigma:
+            tiles.append(("tilt outside 3σ", f"{score.outside_3_sigma.tilt:.1%}"))
     shown = [f"<div>{element('span', label)}{element('b', value)}</div>" for label, value in tiles]
     shown.append(
         f"<div><span>gyro bias, °/s</span>{element('b', words.bias(assessment), 'long')}</div>"

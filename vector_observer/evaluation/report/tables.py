@@ -16,7 +16,9 @@ DEFINITIONS = (
     "With e = estimate ⊗ reference⁻¹: total = 2 acos|w|, heading = 2 atan|z/w|, inclination = "
     "2 acos √(w² + z²). Converged: when the total error first stays under 5° for 10 s. Residuals: "
     "the accelerometer's angle from the estimated vertical, and the field's bearing from the "
-    "estimated north. Attitudes are sensor to ENU. Other filters run at their packages' defaults."
+    "estimated north; a velocity's distance from its prediction. Outside 3σ: the share of samples "
+    "whose tilt error about east or about north, or whose heading error, is over three times the "
+    "filter's own σ. Attitudes are sensor to ENU. Other filters run at their packages' defaults."
 )
 
 
@@ -24,6 +26,12 @@ def element(tag: str, text: str, css_class: str = "") -> str:
     """An element that holds plain text."""
     attribute = f' class="{css_class}"' if css_class else ""
     return f"<{tag}{attribute}>{escape(text)}</{tag}>"
+
+
+def sentences(facts: dict[str, str], css_class: str) -> str:
+    """A paragraph of labelled facts; nothing if there are none."""
+    text = " ".join(f"{label.capitalize()}: {fact}." for label, fact in facts.items())
+    return element("p", text, css_class) if facts else ""
 
 
 def comparison(scores: dict[str, Score]) -> str:
@@ -63,13 +71,11 @@ def overview(assessments: Sequence[Assessment]) -> str:
         link = f'<th><a href="#recording-{index}">{escape(name)}</a></th>'
         count = len(assessments[index].health.findings)
         rows.append(link + _side_by_side(scores, means) + element("td", str(count or ""), "first"))
-    used = ""
     if means:
         cells = _side_by_side({label: mean for label, (_, mean) in means.items()}, means)
         rows.append(f'<th class="mean">mean</th>{cells}<td class="first"></td>')
-        used = element("p", f"Alignment: {words.alignments(assessments)}.", "small")
     header = [f"<th></th>{groups}<th></th>", f'<th></th>{heads}<th class="first">findings</th>']
-    return _table(header, rows) + used
+    return _table(header, rows) + sentences(words.caveats(assessments), "small")
 
 
 def parameters(used: Parameters) -> str:

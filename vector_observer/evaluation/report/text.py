@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from vector_observer.evaluation.one_recording import Assessment, Failure
+from vector_observer.evaluation.one_recording import Assessment, Failure, Smoother
 from vector_observer.evaluation.report import words
 from vector_observer.evaluation.report.words import ERRORS, FIGURES
 from vector_observer.files.terminal import printable
@@ -25,13 +25,15 @@ def as_text(assessments: Sequence[Assessment]) -> str:
 
 
 def as_json(assessments: Sequence[Assessment], failures: Sequence[Failure]) -> str:
-    """Angles are in degrees, the bias in rad/s and times in seconds."""
+    """Angles are in degrees, but those of `health` and `parameters`; all else is in SI units."""
     document = {
         "recordings": [_entry(assessment) for assessment in assessments],
         "mean_rmse": {
             label: {"recordings": count, **dict(zip(ERRORS, means, strict=True))}
             for label, (count, means) in words.mean_rmse(assessments).items()
         },
+        "mean_outside_3_sigma": _plain(words.mean_outside(assessments)),
+        "caveats": words.caveats(assessments) if assessments else {},
         "failures": [failure._asdict() for failure in failures],
         "parameters": assessments[0].parameters.as_dict() if assessments else None,
     }
@@ -76,7 +78,7 @@ def _overview(assessments: Sequence[Assessment]) -> list[str]:
         for name, label, values in rows
     ]
     lines.insert(-len(means), "-" * len(lines[0]))
-    return [*lines, f"alignment: {words.alignments(assessments)}"]
+    return [*lines, *(f"{label}: {text}" for label, text in words.caveats(assessments).items())]
 
 
 def _entry(assessment: Assessment) -> dict[str, Any]:
@@ -90,7 +92,15 @@ def _entry(assessment: Assessment) -> dict[str, Any]:
         "duration": assessment.duration,
         "reference": assessment.reference,
         "alignment": alignment,
+        "reference_doubtful": assessment.doubtful,
+        "smoothed": assessment.smoother is Smoother.ESTIMATE,
+        "device": assessment.device,
         "scores": _plain(assessment.scores),
+        "velocity": {
+            "used": assessment.velocities_used,
+            "used_by_peers": False,
+            "residuals": _plain(assessment.velocity_residuals),
+        },
         "bias": assessment.bias,
         "residuals": _plain(assessment.residuals),
         "health": _plain(assessment.health),

@@ -1,0 +1,166 @@
+"""Our filter and the others against one reference, each from the north that it can know."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vector_observer.core.batch import Result
+from vector_observer.core.intake.samples import Floats
+from vector_observer.core.parameters.values import Parameters
+from vector_observer.errors import InputError
+from vector_observer.evaluation.peers import run_peer
+from vector_observer.evaluation.reference import conventions
+from vector_observer.evaluation.reference.alignment import AUTO, Alignment
+from vector_observer.evaluation.reference.scorer import Score, Scorer
+from vector_observer.logs.readings import Readings
+from vector_observer.logs.recording import Recording, Reference
+
+OURS, DEVICE = "vector_observer", "device"
+SMOOTHED = "smoothed"
+"""The name of the smoother as a reference."""
+
+_NOTABLE_OFFSET = 5.0  # degrees
+_WIDEST_DECLINATION = 25.0  # degrees, outside the polar regions
+
+
+class Comparison:
+    """Scores and attitudes by filter, ours first, and what the user should know about them.
+
+    With `smoothed` as the reference, the file's own orientation is scored like a filter, and the
+    time offset, mounting and convention of `alignment` are its own.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        readings: Readings,
+        parameters: Parameters,
+        ours: Result,
+        alignment: Alignment,
+        smoothed: Result | None = None,
+    ) -> None:
+        self._recording, self._readings, self._parameters = recording, readings, parameters
+        self._health = ours.health
+        self.attitudes = {OURS: ours.quaternion}
+        self.scores: dict[str, Score] = {}
+        self.notes: list[str] = []
+        self.scorer: Scorer | None = None
+        self.alignment: Alignment | None = None
+        self.reference: str | None = None
+        self.device: str | None = None
+        self.doubtful = False
+        if recording.reference is None and smoothed is None:
+            return
+        if not (readings.has_mag or ours.health.true_north or alignment.align_heading):
+            self.notes.append(
+                "with no magnetometer there is no north, so the heading offset is removed"
+            )
+            alignment = replace(alignment, align_heading=True)
+        if smoothed is None:
+            self._against_the_file(ours, alignment)
+        else:
+            self._against_the_smoother(ours, smoothed, alignment)
+
+    def add_peers(self, peers: Sequence[str]) -> None:
+        if not peers:
+            return
+        if self.scorer is None:
+            self.notes.append(
+                "other filters were not run: there is no reference to score them against; "
+                f"--reference {SMOOTHED} gives a stand-in"
+            )
+            return
+        northless = not self._readings.has_mag and not self.scorer.alignment.align_heading
+        for peer in peers:
+            try:
+                attitude = run_peer(peer, self._recording.samples, self._parameters)
+                self._add(
+                    peer,
+                    self.scorer.without_north().aligned(attitude)[0] if northless else attitude,
+                )
+            except InputError as error:
+                self.notes.append(str(error))
+        if northless:
+            self.notes.append(
+                "with no magnetometer the other filters have no north, so their heading offsets "
+                "are removed; ours is from true north, and its offset is not"
+            )
+        elif not self.scorer.alignment.align_heading:
+            self._note_two_norths()
+
+    def _against_the_file(self, ours: Result, alignment: Alignment) -> None:
+        assert self._recording.reference is not None
+        self.scorer, self.reference = self._own(alignment), self._recording.reference.name
+        stddevs = ours.tilt_stddev, ours.heading_stddev
+        self.scores[OURS] = self.scorer.score(ours.quaternion, stddevs)
+        self.doubtful = self.scorer.doubt is not None
+        self._note_offset(self.scores[OURS], self.scorer)
+
+    def _against_the_smoother(self, ours: Result, smoothed: Result, alignment: Alignment) -> None:
+        """Its errors and the live filter's go together, so it cannot judge our σ."""
+        recording = self._recording
+        stand_in = Reference(SMOOTHED, recording.samples.stamp, smoothed.quaternion)
+        self.alignment = Alignment(align_heading=alignment.align_heading, skip=alignment.skip)
+        self.scorer = Scorer(replace(recording, reference=stand_in), self.alignment, self._readings)
+        self.reference = SMOOTHED
+        self._add(OURS, ours.quaternion)
+        if recording.reference is None:
+            return
+        try:
+            own = self._own(alignment)
+            self._add(DEVICE, own.reference)
+        except InputError as error:
+            self.notes.append(f"the file's own orientation is left out: {error}")
+            return
+        self.device = recording.reference.name
+        score = self.scores[DEVICE]
+        self._note_offset(replace(score, heading_offset=-score.heading_offset), own)
+
+    def _own(self, alignment: Alignment) -> Scorer:
+        """The file's own orientation, aligned."""
+        scorer = Scorer(self._recording, alignment, self._readings)
+        self.alignment = scorer.alignment
+        if scorer.doubt:
+            self.notes.append(scorer.doubt)
+        return scorer
+
+    def _add(self, label: str, attitude: Floats) -> None:
+        assert self.scorer is not None
+        self.scores[label] = self.scorer.score(attitude)
+        self.attitudes[label] = attitude
+
+    def _note_offset(self, score: Score, own: Scorer) -> None:
+        """`score` is of our heading minus that of the file's own orientation."""
+        offset, convention = score.heading_offset, own.alignment.convention
+        constant = min(abs(offset), score.heading.median) >= 0.8 * score.heading.rmse
+        if (
+            own.doubt
+            or own.alignment.align_heading
+            or abs(offset) < _NOTABLE_OFFSET
+            or not constant
+        ):
+            return
+        assert convention != AUTO
+        # A world velocity finds true north itself, whatever the declination is said to be.
+        name, sign = ("yaw_offset", -1) if self._health.true_north else ("declination", 1)
+        value = getattr(self._parameters, name) + sign * math.radians(offset)
+        remedy = f"use --align-heading or -p {name}:={math.remainder(value, math.tau):.3f}"
+        if abs(offset - 90) < _WIDEST_DECLINATION and not {"ned", "nwu"} & {*convention}:
+            nwu = conventions.parse(",".join([*convention, "nwu"]))
+            remedy = f"{remedy}; it looks like NWU, for which there is {conventions.option(nwu)}"
+        whose = "the device" if self.device else "the reference"
+        self.notes.append(
+            f"most of the heading error is a constant {offset:+.1f}°: if {whose} has another "
+            f"north, {remedy}"
+        )
+
+    def _note_two_norths(self) -> None:
+        learnt = self._health.declination
+        if self._health.true_north and learnt is not None:
+            apart = math.degrees(math.remainder(learnt - self._parameters.declination, math.tau))
+            self.notes.append(
+                f"our heading is from true north, and the other filters' from a north "
+                f"{apart:+.1f}° east of it: -p declination:={learnt:.3f} gives them what we learnt"
+            )
