@@ -75,6 +75,11 @@ def test_a_reference_in_ned_is_named_and_the_advice_scores_it(tmp_path, capsys):
     assert "--convention ned" in capsys.readouterr().err
 
 
+def test_tune_refuses_the_smoother_as_its_judge(log, tmp_path, capsys):
+    assert main(["tune", log, "--reference", "smoothed", "-o", str(tmp_path / "tuned.yaml")]) == 1
+    assert "another source" in capsys.readouterr().err
+
+
 def test_every_output_has_the_share_outside_3_sigma(log, tmp_path, capsys):
     given = [log, "-p", "orientation_stddev:=0.001", "--report", tmp_path / "r.html"]
     (found,) = json.loads(run(capsys, *given, "--json")[1])["recordings"]

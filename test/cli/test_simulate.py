@@ -61,6 +61,17 @@ def test_the_velocities_can_be_chosen(tmp_path, arguments, world, body):
     assert (samples.world_velocity is not None, samples.body_velocity is not None) == (world, body)
 
 
+def test_a_bag_of_sqlite_names_the_options_that_read_its_velocities(tmp_path, capsys):
+    given = ["--duration", "2", "--storage", "sqlite3", "-o", str(tmp_path / "bag")]
+    assert main(["simulate", "car", *given]) == 0
+    assert list((tmp_path / "bag").glob("*.db3"))
+    _, world, _, body = capsys.readouterr().out.rpartition(": ")[2].split()
+    options = ReadOptions(world_velocity_topic=world, body_velocity_topic=body)
+    samples = read(tmp_path / "bag", options).samples
+    assert np.count_nonzero(samples.world_velocity.stamp != NO_STAMP) == 10
+    assert np.count_nonzero(samples.body_velocity.stamp != NO_STAMP) == 40
+
+
 def test_the_papers_experiment_draws_and_states_its_choices(tmp_path, capsys):
     assert main(["simulate", "paper", "--rate", "10", "-o", str(tmp_path / "figures")]) == 0
     assert "does not give ω(t)" in capsys.readouterr().out

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vector_observer.cli.options import positive_number, whole_number
+from vector_observer.cli.replay import add_storage_option
 from vector_observer.errors import InputError, require
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a .csv file or a new ROS 2 bag (default: SCENARIO.csv); for 'paper', the folder "
         "of its figures (default: paper)",
     )
+    add_storage_option(parser)
     parser.add_argument(
         "--duration",
         metavar="SECONDS",
@@ -79,15 +81,22 @@ def run(args: argparse.Namespace) -> int:
 
 def _recording(args: argparse.Namespace) -> None:
     from vector_observer.files.output import check_output
-    from vector_observer.logs.write import write_recording
+    from vector_observer.logs import write
+    from vector_observer.logs.bags.writer import is_bag_name
 
     output = args.output or Path(f"{args.scenario}.csv")
     if args.mag_rate is not None and not args.mag_rate >= 0:
         raise InputError("--mag-rate must be 0 or more")
     check_output(output)
     recording, truth = (_vehicle if args.scenario in VEHICLES else _motion)(args)
-    write_recording(recording, output)
+    write.write_recording(recording, output, args.storage)
     print(f"wrote {output}: {len(recording.samples):,} samples; {truth}")
+    written = write.sensor_types(recording.samples) if is_bag_name(output) else {}
+    topics = {"world": write.WORLD_VELOCITY_TOPIC, "body": write.BODY_VELOCITY_TOPIC}
+    if flags := [
+        f"--{k}-velocity-topic {topic}" for k, topic in topics.items() if topic in written
+    ]:
+        print(f"a bag's velocity is read only when it is named: {' '.join(flags)}")
 
 
 def _motion(args: argparse.Namespace) -> tuple[Recording, str]:
@@ -149,8 +158,10 @@ def _paper(args: argparse.Namespace) -> None:
     from vector_observer.simulation import paper, paper_figures
 
     folder, rate = args.output or Path("paper"), args.rate or paper.RATE
-    if args.duration is not None or args.mag_rate is not None or args.velocity:
-        raise InputError("the paper's experiment takes no --duration, --mag-rate or --velocity")
+    if args.duration is not None or args.mag_rate is not None or args.velocity or args.storage:
+        raise InputError(
+            "the paper's experiment takes no --duration, --mag-rate, --velocity or --storage"
+        )
     if not 10 <= rate <= 10_000:
         raise InputError("--rate must be from 10 to 10000 Hz for the paper's experiment")
     if folder.suffix and not folder.is_dir():

@@ -1,1 +1,1 @@
-"""An estimate held against a reference and against peers: alignment and scores."""
+"""How good an estimate is: against a reference, beside other filters, and by its residuals."""

@@ -1,1 +1,1 @@
-"""Made-up recordings with known truth, and the paper's experiment."""
+"""Made-up recordings with known truth: motions, vehicles, sensors, and the paper's experiment."""

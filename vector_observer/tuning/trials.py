@@ -39,10 +39,11 @@ class Trial:
     def of(
         cls, name: str, recording: Recording, parameters: Parameters, alignment: Alignment
     ) -> Trial:
+        parameters = recording.mounted(parameters)
         readings = Readings.of(recording.samples, parameters)
         samples, true_north, used = recording.samples, False, tuple[str, ...]()
         if samples.world_velocity or samples.body_velocity:
-            health = batch.run(samples, recording.mounted(parameters)).health
+            health = batch.run(samples, parameters).health
             true_north, used = health.true_north, velocities_used(health)
         if not (readings.has_mag or true_north):  # There is no north to agree on.
             alignment = replace(alignment, align_heading=True)

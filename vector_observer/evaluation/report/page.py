@@ -80,11 +80,12 @@ def _recording(index: int, name: str, assessment: Assessment) -> str:
         parts.append(_card("Error in degrees", table))
     findings = [("fault", finding_line(finding)) for finding in assessment.health.findings]
     remarks = _list([*findings, *(("note", note) for note in assessment.notes)])
-    if findings:
+    faulty = bool(findings) or assessment.doubtful
+    if faulty:
         parts.append(_card("Findings", remarks))
     if assessment.plots:
         parts.append(f'<section class="card plots">{_data(assessment.plots)}</section>')
-    if not findings:
+    if not faulty:
         parts.append(_card("Findings", _list([("fine", "No fault found in the input.")]) + remarks))
     rows = "".join(element("dt", label) + element("dd", text) for label, text in facts.items())
     parts.append(_card("Input", f"<dl>{rows}</dl>"))
