@@ -122,17 +122,24 @@ def test_the_complementary_filter_in_a_namespace(start):
     node, probe = start(
         "COMPLEMENTARY",
         name="/robot/ComplementaryFilterROS",
-        arguments=["-r", "__ns:=/robot", "-p", "qos_overrides./imu/mag.subscription.depth:=5"],
-        probe={"imu_topic": "/imu/data_raw", "mag_topic": "/imu/mag", "reliable": True},
+        arguments=[
+            "-r",
+            "__ns:=/robot",
+            "-r",
+            "imu/data_raw:=raw",
+            "-p",
+            "qos_overrides./robot/imu/mag.subscription.depth:=5",
+        ],
+        probe={"imu_topic": "raw", "reliable": True},
         publish_debug_topics=True,
         gain_acc=0.02,
         do_adaptive_gain=True,
     )
-    steady = probe.listen(Bool, "/imu/steady_state")
+    steady = probe.listen(Bool, "imu/steady_state")
     published, subscribed = probe.connect().topics()
-    assert {"/robot/imu/data", "/robot/imu/rpy/filtered", "/imu/steady_state"} <= published
+    assert {"/robot/imu/data", "/robot/imu/rpy/filtered", "/robot/imu/steady_state"} <= published
     assert not {"/tf", "/robot/imu/rpy/raw", "/robot/imu/pose"} & published
-    assert "/imu/mag" not in subscribed
+    assert {name for name in subscribed if not name.startswith("/tf")} == {"/robot/raw"}
     assert "no parameter" not in node.log
     assert "gain_acc, do_adaptive_gain: accepted" in node.log
 

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from rclpy.qos import QoSPolicyKind, QoSProfile, ReliabilityPolicy
+from rclpy.qos import (
+    DurabilityPolicy,
+    HistoryPolicy,
+    LivelinessPolicy,
+    QoSPolicyKind,
+    QoSProfile,
+    ReliabilityPolicy,
+)
 from rclpy.qos_overriding_options import QoSOverridingOptions
 
 from vector_observer.errors import InputError
@@ -12,11 +19,16 @@ from vector_observer.errors import InputError
 DEPTH = 100
 """The sensor-data profile keeps 5 messages, which one burst from a USB driver overruns."""
 
+_POLICIES = {
+    "reliability": ReliabilityPolicy,
+    "history": HistoryPolicy,
+    "durability": DurabilityPolicy,
+    "liveliness": LivelinessPolicy,
+}
+# Whatever this rclpy has: Humble's lacks best_available.
 _CHOICES = {
-    "reliability": ("best_effort", "reliable", "system_default"),
-    "history": ("keep_last", "keep_all", "system_default"),
-    "durability": ("volatile", "transient_local", "system_default"),
-    "liveliness": ("automatic", "manual_by_topic", "system_default"),
+    policy: [name for name in sorted(each.name.lower() for each in kind) if name != "unknown"]
+    for policy, kind in _POLICIES.items()
 }
 _LIMITS = {
     "depth": (1, 1_000_000),
@@ -32,7 +44,7 @@ def input_qos() -> dict[str, Any]:
 
 def output_qos() -> dict[str, Any]:
     """Arguments for a publisher. Reliable connects to any consumer."""
-    return _overridable(ReliabilityPolicy.RELIABLE, "reliability", "history", "depth")
+    return _overridable(ReliabilityPolicy.RELIABLE, "reliability", "history", "depth", "durability")
 
 
 def check_overrides(given: dict[str, Any]) -> None:

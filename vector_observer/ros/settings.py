@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -14,46 +16,66 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from vector_observer.core.parameters.node_table import NODE_SETTINGS, REPLACED_GAINS
-from vector_observer.core.parameters.table import (
-    ESTIMATOR_SETTINGS,
-    Setting,
-    check,
-    unknown_name_message,
-)
-from vector_observer.core.parameters.values import Parameters
+from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS, Setting, unknown_name_message
 from vector_observer.errors import InputError
-from vector_observer.ros import qos
+from vector_observer.files.parameter_file import parse_assignment
+from vector_observer.ros import overrides
+from vector_observer.ros.overrides import SETTINGS, among, checked
 from vector_observer.ros.variants import Variant
-
-SETTINGS = NODE_SETTINGS | ESTIMATOR_SETTINGS
 
 # `ros2 param dump` of a C++ filter writes these too. They are no misspellings.
 _DUMPED = (
     "qos_overrides./parameter_events.",
-    "qos_overrides./tf.",
     "qos_overrides./clock.",
     "start_type_description_service",
 )
+
+
+class ReloadableNode(Node):
+    """A node to which `ros2 param load` can give back all that `ros2 param dump` wrote."""
+
+    def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
+        """What the parameter services call. Humble has no callback that can alter a change."""
+        changes = [_with_numbers(change) for change in parameter_list if not self._stays(change)]
+        if not changes:
+            return SetParametersResult(successful=True)
+        return super().set_parameters_atomically(changes)
+
+    def _stays(self, change: Parameter) -> bool:
+        """Whether it gives a read-only parameter the value that it has."""
+        return (
+            self.has_parameter(change.name)
+            and self.describe_parameter(change.name).read_only
+            and _value(_with_numbers(change)) == _value(self.get_parameter(change.name))
+        )
 
 
 class Settings:
     """The node's settings by name, and the Estimator's as `parameters`.
 
     A value comes from the user, else from the executable, else from the preset, else from the
-    table. A bad one raises InputError at the start, and is refused later.
+    table. A bad one is refused while running. At the start it raises InputError, except in a
+    stand-in for imu_tools, which goes on without it.
     """
 
     def __init__(self, node: Node, variant: Variant) -> None:
         self._node = node
-        self._mag_topic = variant.mag_topic
         # rclpy has no public way to see what was given without declaring all of it.
-        self._given = {name: _value(given) for name, given in node._parameter_overrides.items()}
-        qos.check_overrides(self._given)
-        chosen = variant.defaults | _checked(self._given)
-        self._values = {name: chosen.get(name, s.default) for name, s in NODE_SETTINGS.items()}
-        self.parameters = Parameters.preset(self["preset"], **_among(chosen, ESTIMATOR_SETTINGS))
+        given = node._parameter_overrides
+        self._given = {name: _value(_with_numbers(each)) for name, each in given.items()}
+        ignored = overrides.ignored_files(sys.argv, node.get_fully_qualified_name(), self._given)
+        self._problems = {f"ignored_file {path}": message for path, message in ignored}
+        if variant.forgiving:
+            self._given, refused = overrides.as_imu_tools_takes(self._given)
+            for name, reason in refused.items():
+                del given[name]  # Or rclpy would still apply a QoS override.
+                self._problems[f"bad_parameter {name}"] = f"{reason}; the default is used instead"
+        chosen = variant.defaults | checked(self._given)
+        self.values = {name: chosen.get(name, s.default) for name, s in NODE_SETTINGS.items()}
+        self._values = self.values
+        self.parameters = overrides.to_parameters(chosen)
 
-        for name, value in (self._values | self.parameters.as_dict()).items():
+        for name, value in (self.values | self.parameters.as_dict()).items():
             self._declare(name, value, _describe(SETTINGS[name]))
         for name in REPLACED_GAINS:
             if name in self._given or name in variant.replaced_gains:
@@ -68,19 +90,34 @@ class Settings:
         self._node.add_on_set_parameters_callback(self._change)
 
     def __getitem__(self, name: str) -> Any:
-        return self._values[name]
+        return self.values[name]
+
+    def problems(self) -> dict[str, str]:
+        """What to say of all that was given and has no effect, by the code of its finding."""
+        return self._problems | {f"unknown_parameter {k}": v for k, v in self.unknown().items()}
 
     def unknown(self) -> dict[str, str]:
         """What to say of each parameter that was given and that nothing has declared."""
         known = list(self._node.get_parameters_by_prefix(""))
-        # The magnetometer's are declared only once use_mag is true.
-        mag = f"qos_overrides.{self._node.resolve_topic_name(self._mag_topic)}.subscription."
-        excused = _DUMPED if self.parameters.use_mag else (*_DUMPED, mag)
+        excused = (*_DUMPED, *self._later_overrides())
         return {
             name: unknown_name_message(name, known)
             for name in self._given
             if name not in known and not name.startswith(excused)
         }
+
+    def _later_overrides(self) -> list[str]:
+        """How the QoS overrides start that are declared only once their topic comes into use."""
+        topics = [self["world_velocity_topic"], self["body_velocity_topic"], self["px4_prefix"]]
+        topics += [
+            "" if self.parameters.use_mag else "imu/mag",
+            "" if self["publish_tf"] else "/tf",
+        ]
+        names = []
+        for topic in filter(None, topics):
+            with suppress(RuntimeError, ValueError):  # A bad name is refused where it is used.
+                names.append(self._node.resolve_topic_name(topic.rstrip("/")))
+        return [f"qos_overrides.{name}" for name in names]
 
     def _declare(self, name: str, value: Any, descriptor: ParameterDescriptor) -> None:
         value = list(value) if isinstance(value, tuple) else value
@@ -89,12 +126,12 @@ class Settings:
     def _change(self, changes: list[Parameter]) -> SetParametersResult:
         given = {change.name: _value(change) for change in changes}
         try:
-            chosen = _checked(given)
-            self.parameters = self.parameters.replace(**_among(chosen, ESTIMATOR_SETTINGS))
+            chosen = checked(given)
+            self.parameters = self.parameters.replace(**among(chosen, ESTIMATOR_SETTINGS))
         except InputError as error:
             self._node.get_logger().warning(f"refused: {error}")
             return SetParametersResult(successful=False, reason=str(error))
-        self._values |= _among(chosen, NODE_SETTINGS)
+        self.values |= among(chosen, NODE_SETTINGS)
         self._say_replaced(given)
         self.use_sim_time = given.get("use_sim_time", self.use_sim_time)
         if chosen or "use_sim_time" in given:
@@ -114,12 +151,21 @@ def _value(parameter: Parameter) -> Any:
     return tuple(parameter.value) if "ARRAY" in parameter.type_.name else parameter.value
 
 
-def _checked(given: dict[str, Any]) -> dict[str, Any]:
-    return {name: check(SETTINGS[name], value) for name, value in _among(given, SETTINGS).items()}
-
-
-def _among(values: dict[str, Any], table: dict[str, Setting]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if name in table}
+def _with_numbers(parameter: Parameter) -> Parameter:
+    """With numbers for text that spells them: ros2cli sends 2e-05, or a list with it, as text."""
+    setting, value = SETTINGS.get(parameter.name), parameter.value
+    if setting is None or not isinstance(setting.default, float | tuple):
+        return parameter
+    if parameter.type_ == Parameter.Type.STRING_ARRAY:
+        value = f"[{', '.join(value)}]"
+    if isinstance(value, str):
+        with suppress(InputError, OverflowError):  # It is refused later, as the text that it is.
+            _, parsed = parse_assignment(f"{parameter.name}:={value}")
+            if type(parsed) in (int, float):
+                return Parameter(parameter.name, value=float(parsed))
+            if isinstance(parsed, list) and {type(item) for item in parsed} <= {int, float}:
+                return Parameter(parameter.name, value=[float(item) for item in parsed])
+    return parameter
 
 
 def _describe(setting: Setting) -> ParameterDescriptor:

@@ -14,22 +14,23 @@ class Variant:
     steady_state_topic: str | None = "imu/steady_state"
     defaults: dict[str, bool | str] = field(default_factory=dict)
     replaced_gains: tuple[str, ...] = ()  # declared always, so that setting one does not fail
+    forgiving: bool = False  # a bad value does not stop the start
 
 
 OBSERVER = Variant("vector_observer")
 
-MADGWICK = Variant("imu_filter_madgwick", steady_state_topic=None, replaced_gains=("gain", "zeta"))
+MADGWICK = Variant(
+    "imu_filter_madgwick", steady_state_topic=None, replaced_gains=("gain", "zeta"), forgiving=True
+)
 
 COMPLEMENTARY = Variant(
     "ComplementaryFilterROS",
-    imu_topic="/imu/data_raw",
-    mag_topic="/imu/mag",
     raw_angles_topic=None,
-    steady_state_topic="/imu/steady_state",
     defaults={
         "world_frame": "nwu",
         "use_mag": False,
         "publish_tf": False,
         "remove_gyro_bias": True,
     },
+    forgiving=True,
 )
