@@ -228,3 +228,12 @@ def test_real_flight_recovers_added_iron(data):
 def test_real_normalised_field_is_refused(data):
     with pytest.raises(InputError, match="same length"):
         fit(read(data / "logs" / "sparkfun_razor.bag").samples)
+
+
+def test_the_values_stay_in_the_imus_own_axes_when_it_is_turned():
+    samples, turned = record().samples, Parameters(imu_mounting=(np.pi, 0, np.pi / 2))
+    plain, values = (calibrate(samples, given).values for given in (Parameters(), turned))
+    for name in ("mag_bias_x", "mag_soft_iron", "mag_mounting"):
+        assert values[name] == pytest.approx(plain[name])
+    x, y, z = plain["initial_bias"]
+    assert values["initial_bias"] == pytest.approx((y, x, -z))

@@ -1,1 +1,1 @@
-"""The magnetometer's hard and soft iron and the gyro's bias, from one recording."""
+"""The errors of the magnetometer, the accelerometer and the gyro, from one recording."""

@@ -10,10 +10,13 @@ from scipy.linalg import polar
 from scipy.spatial.transform import Rotation
 
 from vector_observer.calibration import coverage
+from vector_observer.calibration.accelerometer import AccelCalibration, fit_accelerometer
 from vector_observer.calibration.iron import Iron, fit_iron
+from vector_observer.calibration.poses import find_poses
 from vector_observer.calibration.rest import Rest, find_rest
 from vector_observer.calibration.sweep import Sweep, sweep, usable_rows
 from vector_observer.core.algebra import quaternions
+from vector_observer.core.algebra.vector import ZERO
 from vector_observer.core.intake.samples import Floats, Samples
 from vector_observer.core.parameters.table import Value
 from vector_observer.core.parameters.values import Parameters
@@ -29,6 +32,11 @@ _NORMALISED = 1e-5  # spread of the strength
 _WORST_MISFIT = 0.12  # fields
 _WORST_UNCERTAINTY = np.radians(5.0)
 _KNOWN_BIAS, _UNKNOWN_BIAS = 0.002, 0.05  # rad/s, standard deviations
+
+_CALIBRATION = (
+    *("mag_bias_x", "mag_bias_y", "mag_bias_z", "mag_soft_iron", "mag_mounting"),
+    *("accel_offset", "accel_axis_scale", "initial_bias", "imu_mounting"),
+)
 
 _HOW = (
     "Turn the vehicle slowly through every attitude, or drive a ground robot round a full circle; "
@@ -54,13 +62,17 @@ class Calibration:
     """What a recording showed. At least one part is there."""
 
     mag: MagCalibration | None
-    rest: Rest | None
+    rest: Rest | None  # with its bias in the axes that `imu_mounting` turns to
+    accel: AccelCalibration | None
+    why_not: dict[str, str]  # for "mag" and "accel", where that part is missing
+    kept: dict[str, Value]  # of the calibration that was given
 
     @property
     def values(self) -> dict[str, Value]:
         """The node's parameters."""
         bias = {"initial_bias": tuple(self.rest.bias.tolist())} if self.rest else {}
-        return {**(self.mag.values if self.mag else {}), **bias}
+        mag, accel = (part.values if part else {} for part in (self.mag, self.accel))
+        return {**self.kept, **mag, **accel, **bias}
 
 
 def calibrate(samples: Samples, parameters: Parameters) -> Calibration:
@@ -68,20 +80,50 @@ def calibrate(samples: Samples, parameters: Parameters) -> Calibration:
 
     Scales, mounting and any earlier calibration in `parameters` are the starting point.
     """
-    readings = Readings.of(samples, parameters)
-    if np.isfinite(readings.gyr[:, 0] + readings.acc[:, 0]).sum() < 2:
+    # Offsets and scales belong to the IMU's own axes, so all the work is done in those.
+    turn = Rotation.from_euler("xyz", parameters.imu_mounting)
+    own_bias = tuple(turn.inv().apply(parameters.initial_bias).tolist())
+    own = parameters.replace(imu_mounting=ZERO, initial_bias=own_bias)
+    raw = Readings.of(samples, own.replace(accel_offset=ZERO, accel_axis_scale=(1.0, 1.0, 1.0)))
+    if np.isfinite(raw.gyr[:, 0] + raw.acc[:, 0]).sum() < 2:
         raise InputError("the recording has no usable IMU samples to speak of: `replay` says why")
-    if readings.seconds[-1] == 0:
+    if raw.seconds[-1] == 0:
         raise InputError("the stamps do not advance: give the period by -p constant_dt:=SECONDS")
-    rest = find_rest(samples, readings, parameters)
+    mag = accel = None
+    why_not = {"mag": "no magnetometer is in use"}
+    poses = find_poses(raw.seconds, raw.gyr, raw.acc)
+    try:
+        accel = fit_accelerometer(poses, own)
+        own = own.replace(**accel.values)
+    except InputError as error:
+        why_not["accel"] = str(error)
+    readings = Readings.of(samples, own)
+    rest: Rest | None
+    if accel:  # Readings that fit gravity in several attitudes were surely taken at rest.
+        rest = Rest(np.average(poses.gyr, axis=0, weights=poses.seconds), poses.seconds.sum())
+    else:
+        rest = find_rest(samples, readings, own)
     if readings.has_mag:
-        return Calibration(_calibrate_mag(samples, readings, parameters, rest), rest)
-    if rest is None:
+        try:
+            mag = _calibrate_mag(samples, readings, own, rest)
+        except InputError as error:
+            if not accel:
+                raise
+            why_not["mag"] = str(error).removesuffix(f". {_HOW}")
+    if not (mag or rest):
         raise InputError(
             "nothing to calibrate: there is no magnetometer in use, and no rest for the gyro's "
             "bias. Record at least 5 s of standing still"
         )
-    return Calibration(None, rest)
+    rest = rest and rest._replace(bias=turn.apply(rest.bias))
+    return Calibration(mag, rest, accel, why_not, _given(parameters))
+
+
+def _given(parameters: Parameters) -> dict[str, Value]:
+    """So that the new file can take the place of the one that was given."""
+    defaults = Parameters()
+    values = {name: getattr(parameters, name) for name in _CALIBRATION}
+    return {name: value for name, value in values.items() if value != getattr(defaults, name)}
 
 
 def _calibrate_mag(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from vector_observer.calibration import coverage
+from vector_observer.calibration.accelerometer import HOW, AccelCalibration
 from vector_observer.calibration.coverage import spread
 from vector_observer.calibration.procedure import Calibration, MagCalibration
 from vector_observer.core.intake.samples import Floats
@@ -16,8 +17,10 @@ _NOTABLE_SPHERE = 0.5
 
 def describe(calibration: Calibration) -> list[str]:
     """Lines of a label and a finding."""
-    mag, rest = calibration.mag, calibration.rest
-    facts = _magnetometer(mag) if mag else [("field", "not fitted: no magnetometer is in use")]
+    mag, rest, accel = calibration.mag, calibration.rest, calibration.accel
+    why_not = calibration.why_not
+    facts = _magnetometer(mag) if mag else [("field", f"not fitted: {why_not['mag']}")]
+    facts += _accelerometer(accel) if accel else [("accel", f"not fitted: {why_not['accel']}")]
     if rest:
         facts.append(
             ("gyro bias", f"{_row(rest.bias, '.5f')} rad/s, from {rest.seconds:.1f} s of rest")
@@ -53,6 +56,18 @@ def _magnetometer(mag: MagCalibration) -> list[tuple[str, str]]:
     if "mag_mounting" in mag.values:
         angles = _row(np.degrees(mag.values["mag_mounting"]), ".2f")
         facts.insert(3, ("mounting", f"roll, pitch, yaw {angles} degrees from the IMU"))
+    return facts
+
+
+def _accelerometer(accel: AccelCalibration) -> list[tuple[str, str]]:
+    errors = f"{accel.after:.3f} m/s² RMS, {accel.before:.3f} before"
+    facts = [
+        ("accel", f"offset {_row(accel.offset, '.3f')} m/s², scale {_row(accel.scale, '.4f')}"),
+        ("gravity", f"its strength in {accel.rests} rests is off by {errors}"),
+    ]
+    if left := [axis for axis, fitted in zip("xyz", accel.fitted, strict=True) if not fitted]:
+        axes = " and ".join(left)
+        facts.append(("note", f"the rests do not determine the accelerometer's {axes}: {HOW}"))
     return facts
 
 

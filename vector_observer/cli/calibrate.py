@@ -1,4 +1,4 @@
-"""`vector-observer calibrate`: fit the magnetometer's iron and the gyro's bias."""
+"""`vector-observer calibrate`: fit the magnetometer, the accelerometer and the gyro's bias."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from vector_observer.errors import InputError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", metavar="INPUT", type=Path, help="a recording of some rest and much turning"
+        "input",
+        metavar="INPUT",
+        type=Path,
+        help="a recording of much turning, and of rests on several sides",
     )
     parser.add_argument(
         "-o",
@@ -42,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
 
     parameters = options.parameters_from(args)
     recording = read(args.input, options.read_options_from(args), reference=False)
+    if recording.imu_mounting:  # The bias is written in the axes that the node will turn to.
+        parameters = parameters.replace(imu_mounting=recording.mounted(parameters).imu_mounting)
     calibration = procedure.calibrate(recording.samples, parameters)
     lines = [
         f"Calibration from {args.input.name}: {recording.source}",
