@@ -15,11 +15,10 @@ from vector_observer.core.health.tally import Health
 from vector_observer.core.intake.samples import NO_STAMP, Floats
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
-from vector_observer.evaluation import metrics
+from vector_observer.evaluation import charts, metrics
 from vector_observer.evaluation.comparison import Comparison
 from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.evaluation.reference.scorer import Score
-from vector_observer.evaluation.report import charts
 from vector_observer.evaluation.residuals import residuals, velocities_used, velocity_residuals
 from vector_observer.evaluation.world_frame import for_scoring
 from vector_observer.logs.readings import Readings

@@ -14,11 +14,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from vector_observer.core import batch
 from vector_observer.core.parameters.values import Parameters
+from vector_observer.evaluation import charts
 from vector_observer.evaluation.comparison import OURS
 from vector_observer.evaluation.one_recording import Failure, assess
 from vector_observer.evaluation.reference.alignment import Alignment
 from vector_observer.evaluation.reference.scorer import Scorer
-from vector_observer.evaluation.report import charts
 from vector_observer.evaluation.report.page import write_report
 from vector_observer.logs.readings import Readings
 from vector_observer.logs.recording import Reference

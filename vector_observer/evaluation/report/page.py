@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from vector_observer.evaluation.charts import Plots
 from vector_observer.evaluation.comparison import OURS
 from vector_observer.evaluation.one_recording import Assessment, Failure, Smoother
 from vector_observer.evaluation.report import tables, words
-from vector_observer.evaluation.report.charts import Plots
 from vector_observer.evaluation.report.tables import element
 from vector_observer.files.output import whole_file
 from vector_observer.replay.input_facts import finding_line
