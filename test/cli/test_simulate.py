@@ -75,7 +75,7 @@ def test_a_bag_of_sqlite_names_the_options_that_read_its_velocities(tmp_path, ca
 def test_the_papers_experiment_draws_and_states_its_choices(tmp_path, capsys):
     assert main(["simulate", "paper", "--rate", "10", "-o", str(tmp_path / "figures")]) == 0
     assert "does not give ω(t)" in capsys.readouterr().out
-    assert len(list((tmp_path / "figures").glob("*.png"))) == 7
+    assert [path.read_bytes()[:4] for path in (tmp_path / "figures").iterdir()] == [b"\x89PNG"] * 7
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from vector_observer.core.algebra import quaternions
 from vector_observer.evaluation import metrics
-from vector_observer.simulation import paper, paper_figures
+from vector_observer.simulation import paper
 
 
 @pytest.fixture(scope="module")
@@ -60,11 +60,3 @@ def test_the_same_disturbance_tilts_mahonys_filter(experiment):
     assert rms(e.between(total, 450, 500)) < 1  # it works until then
     ours, mahony = (rms(e.between(e.tilt_error(q), 500, 700)) for q in (e.attitude_hat, e.mahony))
     assert mahony > 10 * ours
-
-
-def test_figures_and_summary(experiment, tmp_path):
-    names = paper_figures.draw(experiment, tmp_path)
-    assert sorted(names) == sorted(path.name for path in tmp_path.iterdir())
-    assert len(names) == 7
-    assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in names)
-    assert "The paper does not give ω(t)" in paper.describe(experiment)
