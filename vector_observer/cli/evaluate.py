@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
 
     peers.check_peers(args.compare)
     paths = list(dict.fromkeys(find_recordings(args.inputs)))
-    inputs = [*paths, *args.params, args.mag_file]
+    inputs = [*paths, *args.params, *options.read_options_from(args).files]
     if args.report:
         check_output(args.report, inputs)
         if args.report.suffix.lower() not in (".html", ".htm"):  # most likely an input's name

@@ -70,9 +70,10 @@ def add_read_options(parser: argparse.ArgumentParser, reference: bool = False) -
     if reference:
         bags.add_argument(
             "--reference",
-            metavar="TOPIC|PARENT:CHILD",
+            metavar="TOPIC|PARENT:CHILD|FILE",
             help="the attitude to score against: an Imu, PoseStamped, Odometry or "
-            "TransformStamped topic, or two TF frames (default: the file's own)",
+            "TransformStamped topic, two TF frames, or a CSV or TUM file (default: the "
+            "recording's own); for evaluate, 'smoothed' takes the smoother's estimate",
         )
     _add_csv_options(parser)
 
@@ -83,22 +84,24 @@ def read_options_from(args: argparse.Namespace) -> ReadOptions:
         settings = settings_from(args)
         for name in ("world_velocity_topic", "body_velocity_topic", "accel_topic", "imu_frame"):
             given[name] = given[name] or settings.get(name) or None
+        given |= {name: settings.get(name) for name in ("gyro_scale", "accel_scale")}
     return ReadOptions(**{name: value for name, value in given.items() if value is not None})
 
 
 def _add_csv_options(parser: argparse.ArgumentParser) -> None:
     csv = parser.add_argument_group("reading CSV (found from the file unless given)")
+    csv.add_argument("--accel-file", metavar="FILE", type=Path, help="the accelerometer's own file")
     csv.add_argument("--mag-file", metavar="FILE", type=Path, help="the magnetometer's own file")
     csv.add_argument(
         "--columns",
         metavar="NAME=COLUMN,...",
         type=_column_pairs,
-        help="the file's name or number for any of t, gx..gz, ax..az, mx..mz, qw..qz, "
+        help="the file's name or number for any of t, nanosec, gx..gz, ax..az, mx..mz, qw..qz, "
         "ve, vn, vu, body_vx..body_vz",
     )
     csv.add_argument("--time-unit", metavar="UNIT", help="s, ms, us or ns")
     csv.add_argument("--gyro-unit", metavar="UNIT", help="rad/s or deg/s")
-    csv.add_argument("--accel-unit", metavar="UNIT", help="m/s2, g or mg")
+    csv.add_argument("--accel-unit", metavar="UNIT", help="m/s2, g, mg or counts")
     csv.add_argument("--mag-unit", metavar="UNIT", help="T, uT, nT, gauss or mgauss")
     csv.add_argument(
         "--sample-rate",

@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from vector_observer.tuning import procedure, summary, trials
 
     paths = list({path.resolve(): path for path in find_recordings(args.inputs)}.values())
-    check_output(args.output, [*paths, *args.params, args.mag_file])
+    check_output(args.output, [*paths, *args.params, *options.read_options_from(args).files])
     given, parameters = options.settings_from(args), options.parameters_from(args)
     usable, notes = trials.read_trials(
         paths, options.read_options_from(args), parameters, alignment_options.alignment_from(args)

@@ -6,16 +6,16 @@ from enum import Enum
 from pathlib import Path
 
 from vector_observer.errors import InputError
-from vector_observer.logs import broad
+from vector_observer.logs import broad, unpacking
 from vector_observer.logs.autopilot import tlog, ulog
 from vector_observer.logs.autopilot.dataflash import reader as dataflash
 from vector_observer.logs.bags.containers import compression, folder, mcap, sqlite
 from vector_observer.logs.csv.text import lines as csv_text
-from vector_observer.logs.unpacking import GZIP_MAGIC, unpacked
 
 _HEAD_SIZE = 4096
 _BAG_MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG", b"#ROSRECORD", compression.ZSTD_MAGIC)
-_ARCHIVE_MAGICS = (b"PK\x03\x04", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf")
+_BAG_FILES = ("*.mcap*", "*.db3*", "*.bag*", folder.METADATA)
+_ARCHIVE_MAGICS = (b"\xd0\xcf\x11\xe0", b"Rar!\x1a", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf")
 
 
 class Format(Enum):
@@ -25,26 +25,30 @@ class Format(Enum):
     TLOG = "a MAVLink telemetry log"
     BROAD = "a BROAD file"
     CSV = "CSV"
+    FOLDER = "a folder or a zip"  # other than a bag's
 
 
 def detect(path: Path) -> Format:
-    """The format of a file or a bag's folder; an InputError if it is none that can be read."""
-    if path.is_dir() or (path.name == folder.METADATA and path.is_file()):
+    """The format of a file or a folder; an InputError if it is none that can be read."""
+    if path.is_dir():
+        is_bag = any(file.is_file() for pattern in _BAG_FILES for file in path.glob(pattern))
+        return Format.BAG if is_bag else Format.FOLDER
+    if path.name == folder.METADATA and path.is_file():
         return Format.BAG
-    if not path.is_file():
+    if unpacking.is_folder(path):
+        return Format.FOLDER
+    if not unpacking.is_file(path):
         raise InputError(
             "it is a device or a pipe, not a file" if path.exists() else "no such file"
         )
-    with path.open("rb") as file:
+    with unpacking.unpacked(path) as file:
         head = file.read(_HEAD_SIZE)
     if not head:
         raise InputError("the file is empty")
-    if not head.startswith(GZIP_MAGIC):
+    if not unpacking.is_packed(path):
         return _by_head(head)
-    with unpacked(path) as inside:
-        head = inside.read(_HEAD_SIZE)
     if not csv_text.is_text(head) or _by_head(head) is not Format.CSV:
-        raise InputError("it is a gzip archive of something other than CSV: unpack it")
+        raise InputError("it is an archive of something other than CSV: unpack it")
     return Format.CSV
 
 

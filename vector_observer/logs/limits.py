@@ -13,6 +13,9 @@ CHUNK = 1 * GIB  # one chunk of a bag, unpacked
 MESSAGE = 16 * MIB  # one message on a topic that is read
 DEFINITION = 1 * MIB  # one message definition
 METADATA = 16 * MIB  # a bag's metadata.yaml
+LONG_TABLE = 256 * MIB  # CSV with one value in each row, which is read whole
+LONG_TABLE_SERIES = 1000
+FOLDER_DEPTH = 16  # of folders in a zip
 UNPACKED_FREELY = 16 * MIB  # a compressed table may always unpack to this,
 UNPACKED_RATIO = 200  # and to this many times its own size; measurements give 3 to 20
 

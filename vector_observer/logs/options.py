@@ -19,10 +19,11 @@ class ReadOptions:
     world_velocity_topic: str | None = None  # never found by itself, nor is the next
     body_velocity_topic: str | None = None
     imu_frame: str | None = None  # the node's parameter, in place of what the messages name
-    reference: str | None = None  # a topic, or the TF frames "parent:child"
+    reference: str | None = None  # a topic, the TF frames "parent:child", or a file
 
     # CSV
-    mag_file: Path | None = None  # a second file that holds the magnetometer
+    accel_file: Path | None = None  # a second file that holds the accelerometer
+    mag_file: Path | None = None
     columns: tuple[tuple[str, str], ...] = ()  # (our name, the file's name), such as ("gx", "wx")
     time_unit: str | None = None
     gyro_unit: str | None = None
@@ -30,3 +31,12 @@ class ReadOptions:
     mag_unit: str | None = None
     rate: float | None = None  # Hz; replaces the time column
     decimal: str | None = None
+
+    # The parameters of these names, which the checks of a recording allow for
+    gyro_scale: float | None = None
+    accel_scale: float | None = None
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The inputs that the options may name, which no output must replace."""
+        return tuple(Path(n) for n in (self.accel_file, self.mag_file, self.reference) if n)

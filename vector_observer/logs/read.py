@@ -7,12 +7,12 @@ from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 
 from vector_observer.errors import InputError
-from vector_observer.logs import broad, limits
+from vector_observer.logs import broad, finding, limits, physics, unpacking
 from vector_observer.logs.autopilot import tlog, ulog
 from vector_observer.logs.autopilot.dataflash import reader as dataflash
 from vector_observer.logs.bags import reader as bag_reader
-from vector_observer.logs.bags.containers.folder import METADATA, is_bag_folder
 from vector_observer.logs.csv import reader as csv_reader
+from vector_observer.logs.csv.joining import file_sets
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Recording, join_recordings
@@ -24,13 +24,13 @@ _READ_WHOLE = {
     Format.TLOG: tlog.read,
     Format.BROAD: broad.read,
 }
-_SUFFIXES = (".bag", ".mcap", ".db3", ".ulg", ".bin", ".tlog", ".mat", ".hdf5")
+_FROM_PARAMETERS = {"imu_frame", "gyro_scale", "accel_scale"}  # options that no flag sets
 
 
 def read(
     path: str | Path, options: ReadOptions = _NO_OPTIONS, *, reference: bool = True
 ) -> Recording:
-    """A whole recording. `reference=False` saves the work of looking for a bag's reference."""
+    """A whole recording. `reference=False` saves the work of looking for a reference."""
     return join_recordings(list(read_chunks(path, options, reference=reference)))
 
 
@@ -47,75 +47,87 @@ def read_chunks(
     """
     path = Path(path)
     try:
-        kind = detect(path)
-        ignored = _ignored_options(kind, options)
-        for chunk in _chunks(kind, path, options, reference, for_node_outputs):
-            yield dataclasses.replace(chunk, notes=(*chunk.notes, *ignored))
+        file = _reference_file(path, options.reference)
+        options = dataclasses.replace(options, reference=None) if file else options
+        own, notes = csv_reader.read_reference(file, options) if file and reference else (None, [])
+        for chunk in _chunks(path, options, reference and not file, for_node_outputs):
+            if file:  # It comes whole with the first piece.
+                chunk = dataclasses.replace(chunk, reference=own, notes=(*chunk.notes, *notes))
+                own = None
+            yield chunk
     except InputError as error:
-        if str(error).startswith((str(path), str(options.mag_file))):
+        if str(error).startswith((str(path), *(f"{file}:" for file in options.files))):
             raise
         raise InputError(f"{path}: {error}") from error
 
 
 def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
-    """The paths given, with each folder that is not a bag replaced by the recordings below it."""
+    """The paths given, with each folder or zip replaced by the recordings in it."""
     found: list[Path] = []
     for path in map(Path, paths):
-        inside = list(_recordings_in(path)) if path.is_dir() else [path]
-        if not inside:
+        if not unpacking.is_folder(path):
+            found.append(path)
+        elif inside := finding.recordings_in(path):
+            found += inside
+        elif file_sets.named_tables(path) or not path.is_dir():
+            found.append(path)  # Options may make it a recording; if not, reading it says why.
+        else:
             raise InputError(f"{path}: no bag, ULog, DataFlash log, BROAD file or IMU CSV is in it")
-        found += inside
     return found
 
 
 def _chunks(
-    kind: Format, path: Path, options: ReadOptions, reference: bool, for_node_outputs: bool
+    path: Path, options: ReadOptions, reference: bool, for_node_outputs: bool
 ) -> Iterator[Recording]:
+    kind = detect(path)
+    if kind is Format.CSV:
+        yield from csv_reader.read_file(path, options, reference)
+    elif kind is not Format.FOLDER:
+        check, ignored = physics.Check(options), _ignored_options(kind, options)
+        for chunk in _logged(kind, path, options, reference, for_node_outputs):
+            yield dataclasses.replace(chunk, notes=(*chunk.notes, *check(chunk.samples), *ignored))
+    elif (inside := finding.only_recording(path)) != path:
+        yield from _chunks(inside, options, reference, for_node_outputs)
+    else:
+        yield from csv_reader.read_set(file_sets.sets_in(path)[0], options, reference)
+
+
+def _logged(
+    kind: Format, path: Path, options: ReadOptions, reference: bool, for_node_outputs: bool
+) -> Iterable[Recording]:
     if kind is Format.BAG:
-        yield from bag_reader.read_chunks(
+        return bag_reader.read_chunks(
             path, options, reference=reference, for_node_outputs=for_node_outputs
         )
-    elif kind is Format.CSV:
-        yield from csv_reader.read_chunks(path, options)
-    else:
-        limits.check_size("the file", path.stat().st_size, limits.LOADED_FILE)
-        yield _READ_WHOLE[kind](path, options)
+    limits.check_size("the file", path.stat().st_size, limits.LOADED_FILE)
+    return [_READ_WHOLE[kind](path, options)]
+
+
+def _reference_file(recording: Path, name: str | None) -> Path | None:
+    """The file that --reference names, perhaps in the recording's folder; None for a topic."""
+    if not name:
+        return None
+    for path in (Path(name), recording / name):
+        if unpacking.is_file(path):
+            try:
+                kind = detect(path)
+            except InputError as error:
+                raise InputError(f"--reference {name}: {error}") from error
+            if kind is not Format.CSV:
+                raise InputError(f"--reference {name} is {kind.value}: give CSV or a TUM file")
+            return path
+    if Path(name).suffix.lower() in file_sets.TABLE_SUFFIXES:
+        raise InputError(f"--reference {name}: no such file")
+    return None
 
 
 def _ignored_options(kind: Format, options: ReadOptions) -> list[str]:
-    given = {name for name, value in vars(options).items() if value} - {"imu_frame"}
+    given = {name for name, value in vars(options).items() if value} - _FROM_PARAMETERS
     if kind is Format.BROAD and given:
         return [f"the reading options do not apply to {kind.value}, and were ignored"]
-    if kind is not Format.CSV and any(not name.endswith(("_topic", "reference")) for name in given):
+    if any(not name.endswith(("_topic", "reference")) for name in given):
         return [
             f"the CSV options do not apply to {kind.value}, and were ignored; "
             "for other units, set the parameters gyro_scale and accel_scale"
         ]
     return []
-
-
-def _recordings_in(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    if folder.resolve() in above:  # a link that leads back up
-        return
-    is_bag = is_bag_folder(folder)
-    if is_bag:
-        yield folder
-    for path in [] if is_bag else sorted(folder.iterdir()):
-        if path.name.startswith(".") or path.name == METADATA:
-            continue
-        if path.is_dir():
-            yield from _recordings_in(path, above | {folder.resolve()})
-        elif _is_recording(path):
-            yield path
-
-
-def _is_recording(path: Path) -> bool:
-    """A file that is only named as a recording counts too, so that its failure is reported."""
-    if path.suffix.lower() in _SUFFIXES:
-        return True
-    try:
-        return detect(path) is not Format.CSV or csv_reader.is_recording(path)
-    except InputError:
-        return path.name.lower().endswith(".csv.gz")
-    except OSError:
-        return path.name.lower().endswith((".csv", ".csv.gz"))

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
-from vector_observer.logs.csv import time as csv_time
+from vector_observer.logs.csv.text import dates
 from vector_observer.logs.csv.text.header import Header, split
 from vector_observer.logs.csv.text.lines import Block
 
@@ -49,20 +49,22 @@ class CellParser:
     header: Header
     numbers: tuple[int, ...]  # positions of the columns to parse
     times: tuple[int, ...]
-    short_widths: frozenset[int]  # a row may end here, before a sensor that it has no sample of
+    short_widths: frozenset[int]  # a row may end here, before cells that it has no use for
+    spare: frozenset[int]  # those of `numbers` that a row can do without
     decimal_comma: bool = False
     rows: int = 0
     unreadable: int = 0
     first_fault: str = ""
+    spoiled: dict[int, str] = field(default_factory=dict)  # the first fault of each spare column
     _mark_given: bool = False
 
-    def learn_decimal_mark(self, block: Block, given: str | None) -> None:
+    def learn_decimal_mark(self, rows: list[list[str]], given: str | None) -> None:
         """Take the mark that is given, else the one that most numbers have."""
         if given:
             self.decimal_comma, self._mark_given = given == ",", True
             return
-        rows = [split(line, self.header.separator) for line in block.text.split("\n", 200)[:200]]
-        whole = [row for row in rows if len(row) >= len(self.header.names) - 1]
+        width = len(self.header.names)
+        whole = [row for row in rows if len(row) >= width - 1 or len(row) in self.short_widths]
         cells = [row[i] for row in whole for i in self.numbers + self.times if i < len(row)]
         commas = [cell for cell in cells if re.search(r",\d+(?:[eE][-+]?\d+)?$", cell)]
         self.decimal_comma = len(commas) > sum("." in cell and "," not in cell for cell in cells)
@@ -86,11 +88,13 @@ class CellParser:
         return f"{rows} could not be read: {self.first_fault}"
 
     def _clean(self, block: Block) -> Cells | None:
-        separator, last = self.header.separator, len(self.header.names) - 1
+        separator = self.header.separator
         text = block.text.strip("\n")
         if not text or '"' in text or (self.decimal_comma and "." in text):
             return None
-        if _EMPTY_TEXT in text.lower() or text.count(separator) != (text.count("\n") + 1) * last:
+        last, ragged = divmod(text.count(separator), text.count("\n") + 1)
+        fits = last + 1 in (len(self.header.names), *self.short_widths)
+        if ragged or not fits or _EMPTY_TEXT in text.lower():
             return None
         if self.decimal_comma and separator != ",":
             text = text.replace(",", ".")
@@ -106,7 +110,7 @@ class CellParser:
                 usecols=(*self.numbers, *self.times, last),
                 ndmin=1,
             )
-            times = {i: table[f"time {i}"] for i in self.times}
+            times = {i: _as_numbers(table[f"time {i}"]) for i in self.times}
             values = {i: table[str(i)] for i in self.numbers}
             values |= {i: np.array(times[i].tolist(), dtype=float) for i in self.times}
         except ValueError:
@@ -118,7 +122,7 @@ class CellParser:
         for line, row in self._records(block):
             try:
                 row = self._full_width(row)
-                written = [self._number_text(row, i) for i in self.numbers + self.times]
+                written = [self._cell_text(row, i) for i in self.numbers + self.times]
             except ValueError as fault:
                 self._count(line, str(fault))
                 continue
@@ -164,7 +168,18 @@ class CellParser:
         hint = ""
         if len(row) > width + 2 and self.header.separator == ",":
             hint = "; if commas mark the decimals too, save the file with semicolons"
+        elif len(row) > width:
+            hint = "; if all rows have more, name those columns in the header"
         raise ValueError(f"it has {len(row)} cells where the table has {width}{hint}")
+
+    def _cell_text(self, row: list[str], position: int) -> str:
+        try:
+            return self._number_text(row, position)
+        except ValueError as fault:
+            if position not in self.spare:
+                raise
+            self.spoiled.setdefault(position, str(fault))
+            return "nan"
 
     def _number_text(self, row: list[str], position: int) -> str:
         """The cell as Python spells a number."""
@@ -184,7 +199,7 @@ class CellParser:
                 return re.sub("[, '’]", "", text)
         elif _is_number(other_mark := text.translate(_SWAP_MARKS)):
             return other_mark
-        if position in self.times and (seconds := csv_time.date_as_seconds(cell)):
+        if position in self.times and (seconds := dates.as_seconds(cell)):
             return seconds
         name = self.header.names[position] or position + 1
         form = "-1234,5" if self.decimal_comma else "-1234.5"
@@ -197,6 +212,13 @@ class CellParser:
     def _count(self, line: int, fault: str) -> None:
         self.unreadable += 1
         self.first_fault = self.first_fault or f"line {line}: {fault}"
+
+
+def _as_numbers(times: NDArray[np.str_]) -> NDArray[np.str_]:
+    """With dates as seconds. What is neither a date nor a number stays."""
+    if dates.as_seconds(times[0]) is None:
+        return times
+    return np.array([dates.as_seconds(cell) or cell for cell in times.tolist()])
 
 
 def _is_number(text: str) -> bool:

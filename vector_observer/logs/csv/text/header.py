@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 from vector_observer.logs.csv.columns import names as csv_names
 
-SEARCHED_LINES = 200
+SEARCHED_LINES = 400
 _SEPARATORS = (",", ";", "\t", "|", " ")  # a space stands for any run of blanks
 _NUMBER = re.compile(r"\s*[-+−]?(?:[.,]?\d[\d.,]*(?:e[-+]?\d+)?|nan|inf)\s*", re.IGNORECASE)
 
@@ -39,6 +39,8 @@ def find_header(lines: list[str], wanted: frozenset[str]) -> Header | None:
     """The header that names the most sensor axes, or `wanted` slugs; None if there is no table."""
     best, best_score = None, (0, 0, False, 0)
     for separator in _SEPARATORS:
+        if not any(separator in line for line in lines):
+            continue
         rows = [split(line, separator) for line in lines[:SEARCHED_LINES]]
         data = [index for index, row in enumerate(rows) if _is_data(row)]
         for header in _candidates(rows, data, separator):
@@ -65,10 +67,11 @@ def _candidates(rows: list[list[str]], data: list[int], separator: str) -> Itera
         if len(row) < 3 or index in data:
             continue
         names = row[1:] if separator == " " and row[0] in "#%" else row
-        below = rows[index + 1] if index + 1 < len(rows) else []
         end = index + 1
-        if _is_units(below, len(names)):
-            units = [unit.strip("()[]-–") for unit in below]
+        if end < len(rows) and set(rows[end]) - {""} and set(rows[end]) <= {"CAL", "RAW", ""}:
+            end += 1  # Shimmer's, between the names and the units
+        if end < len(rows) and _is_units(rows[end], len(names)):
+            units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit).strip("-–") for unit in rows[end]]
             pairs = zip_longest(names, units[: len(names)], fillvalue="")
             names, end = [f"{name} ({unit})" if unit else name for name, unit in pairs], end + 1
         yield Header(separator, tuple(names), end)
@@ -83,7 +86,9 @@ def _is_units(row: list[str], width: int) -> bool:
         len(cells) >= 1
         and 3 <= len(row) <= width + 1
         and not any(re.match(r"[-+−(]?\.?\d", cell) and cell != "1" for cell in cells)
-        and not any(_names_a_sensor(cell) or cell.casefold() in ("x", "y", "z") for cell in cells)
+        and not any(
+            csv_names.is_sensor_axis(cell) or cell.casefold() in ("x", "y", "z") for cell in cells
+        )
     )
 
 
@@ -97,11 +102,8 @@ def _grouped(groups: list[str], names: list[str]) -> tuple[str, ...]:
     return tuple(joined)
 
 
-def _names_a_sensor(name: str) -> bool:
-    column = csv_names.describe(0, name)
-    return column is not None and bool(column.axis) and column.sensor != "vector"
-
-
 def _known(header: Header, wanted: frozenset[str]) -> int:
     names = header.names
-    return sum(_names_a_sensor(name) or csv_names.split_unit(name)[0] in wanted for name in names)
+    return sum(
+        csv_names.is_sensor_axis(name) or csv_names.split_unit(name)[0] in wanted for name in names
+    )

@@ -41,15 +41,18 @@ def is_text(head: bytes) -> bool:
     return len(head.translate(None, _CONTROL)) >= 0.98 * len(head)
 
 
-def blocks(path: Path) -> Iterator[Block]:
-    """The file's lines. Bytes of a legacy code page come through as surrogate escapes."""
+def blocks(path: Path, size: int | None = None) -> Iterator[Block]:
+    """The file's lines, about `size` characters at a time.
+
+    Bytes of a legacy code page come through as surrogate escapes.
+    """
     with unpacked(path) as raw:
         encoding = _encoding(raw.read(_SNIFFED))
     errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
-    line, rest = 1, ""
+    line, rest, size = 1, "", size or BLOCK
     with unpacked(path) as raw, io.TextIOWrapper(raw, encoding, errors) as file:
-        while text := file.read(BLOCK):
-            is_last = len(text) < BLOCK
+        while text := file.read(size):
+            is_last = len(text) < size
             # A logger that loses power leaves a run of zero bytes.
             text = rest + text.replace("\0", "") + "\n" * is_last
             _refuse_long_line(path, Block(line, text))

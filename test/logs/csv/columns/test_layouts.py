@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from test.logs.csv.files import ACC, GYR, MAG, NAMES, ROWS, STAMP, assert_known, lines, read_text
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.errors import InputError
-from vector_observer.logs.csv import reader as csv_reader
 from vector_observer.logs.csv.text import lines as csv_text
 from vector_observer.logs.read import read
 
@@ -86,11 +85,11 @@ def renamed(old, new):
     ("content", "options", "cause"),
     [
         (renamed("gz", "other"), {}, "'gx' has no z column"),
-        (renamed("mz", "other"), {}, "'mx' has no z column"),
+        (renamed("mz", "other"), {"mag_unit": "T"}, "'mx' has no z column"),
         (renamed("mx", "gx"), {}, r"columns 2 \('gx'\) and 8 \('gx'\)"),
         (renamed("gx,gy,gz", "p,q,r"), {}, "no gyro columns.*--columns.*t, p, q, r"),
         (renamed("gx", "gx (furlongs)"), {}, "'furlongs' is no known gyro unit"),
-        (renamed("mx", "mx (?T)"), {}, "no known mag unit"),
+        (lines(), {"mag_unit": "?T"}, "no known mag unit"),
         (renamed("t,", "count,"), {}, "no time column.*--sample-rate"),
         (lines()[1:], {}, "no header"),
         (lines(), {"gyro_unit": "g"}, "--gyro-unit: 'g'"),
@@ -99,7 +98,7 @@ def renamed(old, new):
         (lines(), {"imu_topic": "/imu"}, "--imu-topic /imu: no gyro columns"),
         (with_times(STAMP // 10**6), {}, r"steps by 10 .* --time-unit ms \(100 Hz\)"),
         (with_times(["1.7E+18"] * ROWS), {}, "rounded to 1.7E"),
-        (with_times(["01/02/2024 10:00:00.5"] * ROWS), {}, "01/02/2024.* like .* 2024-01-31"),
+        (with_times(["13:20.5"] * ROWS), {}, "13:20.5.* like .* 2024-01-31"),
     ],
 )
 def test_ambiguity_is_named(tmp_path, content, options, cause):
@@ -258,5 +257,3 @@ def test_real_files_agree_with_numpy(data):
     table, samples = np.loadtxt(path, delimiter=",", skiprows=1), read(path).samples
     ours = [samples.stamp / 1e9, np.degrees(samples.gyr), samples.acc / G, samples.mag * 1e6]
     np.testing.assert_allclose(np.column_stack(ours), table, rtol=1e-12, atol=1e-9)
-    assert csv_reader.is_recording(path)
-    assert not csv_reader.is_recording(data / "peer_errors.csv")

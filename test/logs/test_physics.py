@@ -1,0 +1,73 @@
+"""Wrong units and columns are noticed from the motion alone, and right ones are left in peace."""
+
+import dataclasses
+import re
+
+import numpy as np
+import pytest
+
+from test.logs.csv.motion import G, assert_motion, motion, table, write
+from vector_observer.core.intake.samples import Samples
+from vector_observer.logs import physics
+from vector_observer.logs.options import ReadOptions
+from vector_observer.logs.read import read
+from vector_observer.logs.write import write_recording
+
+T = np.arange(1000) / 100
+ROLL = 0.05 * np.sin(T)
+ROCKING = np.outer(0.05 * np.cos(T), [1, 0, 0]), G * np.c_[0 * T, np.sin(ROLL), np.cos(ROLL)]
+LEVEL = np.tile([0, 0, G], (len(T), 1))
+
+
+def notes(gyr, acc, **options):
+    samples = Samples.synchronous((T * 1e9).astype(np.int64), gyr, acc, None)
+    return "".join(physics.Check(ReadOptions(**options), physics.GyroUnit(1.0, False))(samples))
+
+
+def test_degrees_without_a_magnetometer_are_noticed_in_csv_and_in_a_bag(tmp_path):
+    slow = motion(10)
+    path = write(tmp_path, {"a.csv": table("t,gx,gy,gz,ax,ay,az", slow.t, slow.dps, slow.acc)})
+    recording = read(path)
+    assert recording.notes == (
+        "the gyro was assumed to be in rad/s, but a steady 30 rad/s suggests --gyro-unit deg/s",
+    )
+    assert_motion(read(path, ReadOptions(gyro_unit="deg/s")), 10)
+    write_recording(recording, tmp_path / "a.mcap")
+    assert "gyro_scale:=0.0174533" in "".join(read(tmp_path / "a.mcap").notes)
+    assert "gyro" not in "".join(read(tmp_path / "a.mcap", ReadOptions(gyro_scale=0.01745)).notes)
+
+
+@pytest.mark.parametrize(
+    ("factor", "options", "said"),
+    [
+        (1, {}, "^$"),
+        (57.3, {}, "57 times .* --gyro-unit deg/s"),
+        (57.3, {"gyro_scale": 0.01745}, "^$"),
+        (1, {"gyro_scale": 0.01745}, "0.017 times .* check gyro_scale"),
+        (57.3 * 131, {}, "raw counts"),
+    ],
+)
+def test_a_gentle_rocking_shows_the_scale(factor, options, said):
+    assert re.search(said, notes(ROCKING[0] * factor, ROCKING[1], **options))
+
+
+def test_a_bias_in_degrees_is_noticed_at_rest_but_a_banked_turn_is_not_one():
+    rate = np.tile([0, 0.6, 0.6], (len(T), 1))
+    assert "bias of 0.6 rad/s" in notes(rate, LEVEL)
+    assert not notes(rate, LEVEL * 1.41)
+
+
+def test_an_acceleration_without_gravity_is_noticed_in_motion():
+    shaking = 3 * np.sin(np.outer(T, [9, 11, 13]))
+    assert "holds no gravity" in notes(0 * LEVEL, shaking)
+    assert not notes(0 * LEVEL, shaking + LEVEL)
+    assert not notes(0 * LEVEL, (shaking + LEVEL) / G)
+
+
+def test_real_recordings_pass_and_fail_in_degrees(data):
+    for path in (data / "flights/arducopter.csv", data / "logs/xio_handheld.csv"):
+        samples = read(path).samples
+        samples = dataclasses.replace(samples, mag=samples.mag * np.nan)
+        assert not physics.Check(ReadOptions())(samples)
+        in_degrees = dataclasses.replace(samples, gyr=np.degrees(samples.gyr))
+        assert "deg/s" in physics.Check(ReadOptions())(in_degrees)[0]

@@ -1,0 +1,1 @@
+"""Several sensors, and several files, as one recording."""

@@ -1,0 +1,195 @@
+"""Which files in a folder or a zip make up one recording."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+
+from vector_observer.errors import InputError
+from vector_observer.logs import unpacking
+from vector_observer.logs.csv.columns.candidates import Candidate, candidates
+from vector_observer.logs.csv.columns.contents import AXES, Contents, interpret, label
+from vector_observer.logs.csv.columns.names import DERIVED, SPARE, slug
+from vector_observer.logs.formats import Format, detect
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tum", ".dat", ".gcsv", ".log", ".gz")
+
+_NEIGHBOURS = 40  # files beside a given one that are looked at
+# What a file's name must hold for its quaternions to be the reference, the most trusted first
+_REFERENCE_NAMES = (
+    r"ground_?truth|(?<![a-z])(gt|truth|ref|reference)(?![a-z])",
+    r"mocap|vicon|optitrack|qualisys",
+    r"quat|orientation|attitude",
+)
+
+
+@dataclass(frozen=True)
+class FileSet:
+    """The gyro's file, and the files of the sensors that it lacks."""
+
+    lead: Contents
+    others: dict[str, Contents] = field(default_factory=dict)  # by sensor
+    notes: tuple[str, ...] = ()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [contents.path for contents in (self.lead, *self.others.values())]
+
+
+@dataclass(frozen=True)
+class _Offer:
+    """The best that one file has of each sensor."""
+
+    contents: Contents
+    best: dict[str, Candidate]
+
+    @classmethod
+    def of(cls, contents: Contents) -> _Offer:
+        best = {}
+        for sensor in AXES:
+            found = candidates(contents, contents.columns, sensor)
+            if found and len(found[0].columns) > 1 and found[0].first.rank < DERIVED:
+                best[sensor] = found[0]
+        return cls(contents, best)
+
+    @property
+    def is_imu(self) -> bool:
+        return "gyro" in self.best and "accel" in self.best
+
+    def rank(self, sensor: str) -> int:
+        return self.best[sensor].first.rank
+
+
+def named_tables(folder: Path) -> list[Path]:
+    """The files that are tables by their names, whatever they hold."""
+    return [path for path in _tables_in(folder) if path.suffix.lower() in TABLE_SUFFIXES]
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    """The files that may be tables; also those such as EuRoC's `imu0/data.csv`."""
+    found = []
+    for path in unpacking.entries(folder):
+        if re.fullmatch(r"\w+\d", path.name) and unpacking.is_file(path / "data.csv"):
+            found.append(path / "data.csv")
+        elif folder.is_dir() or path.suffix.lower() in TABLE_SUFFIXES:
+            found.append(path)
+    return found
+
+
+def sets_in(folder: Path) -> list[FileSet]:
+    """The recordings that the folder's own tables make up."""
+    return _sets(_offers(_tables_in(folder)))
+
+
+def around(contents: Contents) -> FileSet:
+    """The set of a file that was named. Only a gyro without an accelerometer looks for others."""
+    own = _Offer.of(contents)
+    if "gyro" in own.best and "accel" not in own.best:
+        offers = [own, *_offers(_neighbours(contents.path))]
+        leads = [lead for lead in _leads(offers) if lead is not own]
+        found = _gathered(own, [own, *leads], offers)
+        if "accel" in found.others:
+            return found
+        return FileSet(contents, notes=found.notes)
+    return FileSet(contents)
+
+
+def lead_beside(contents: Contents) -> Path | None:
+    """For the file of another sensor than the gyro: the gyro's file of the same recording."""
+    own = _Offer.of(contents)
+    if not own.best or "gyro" in own.best:
+        return None
+    sets = _sets([own, *_offers(_neighbours(contents.path))])
+    likeness = {found.lead.path: _likeness(found.lead.path, contents.path) for found in sets}
+    return max(likeness, key=likeness.__getitem__, default=None)
+
+
+def _neighbours(path: Path) -> list[Path]:
+    try:
+        beside = [
+            p for p in unpacking.entries(path.parent) if p.suffix == path.suffix and p != path
+        ]
+    except OSError:
+        return []
+    return sorted(beside, key=lambda other: -_likeness(other, path))[:_NEIGHBOURS]
+
+
+def _offers(paths: Iterable[Path]) -> list[_Offer]:
+    offers = []
+    for path in paths:
+        try:
+            if detect(path) is Format.CSV:
+                offers.append(_Offer.of(interpret(path)))
+        except (InputError, OSError):
+            continue
+    return offers
+
+
+def _sets(offers: list[_Offer]) -> list[FileSet]:
+    leads = _leads(offers)
+    sets = [_gathered(lead, leads, offers) for lead in leads]
+    pairs = zip(leads, sets, strict=True)
+    return [found for lead, found in pairs if lead.is_imu or "accel" in found.others or found.notes]
+
+
+def _leads(offers: list[_Offer]) -> list[_Offer]:
+    """Each file with a whole IMU, and of the files with a gyro alone those of the best kind."""
+    gyros = [offer for offer in offers if "gyro" in offer.best]
+    best = min((offer.rank("gyro") for offer in gyros), default=0)
+    return [o for o in gyros if o.rank("gyro") == best or (o.is_imu and o.rank("gyro") < SPARE)]
+
+
+def _gathered(lead: _Offer, leads: list[_Offer], offers: list[_Offer]) -> FileSet:
+    """A file goes with the lead whose name is most like its own."""
+    if lead.is_imu and len(leads) > 1:
+        return FileSet(lead.contents)
+    own = [o for o in offers if "gyro" not in o.best and _nearest(o, leads) is lead]
+    others: dict[str, _Offer] = {}
+    notes = []
+    for sensor in ("accel", "gravity", "mag", "reference"):
+        accel = others.get("accel", lead).best.get("accel")
+        if sensor in lead.best or (sensor == "gravity" and not (accel and accel.lacks_gravity)):
+            continue
+        merits = {n: d for n, o in enumerate(own) if (d := _demerits(o, sensor)) is not None}
+        best = [own[n] for n in merits if merits[n] == min(merits.values())]
+        if chosen := best and _nearest(lead, best):
+            others[sensor] = chosen
+        elif best:
+            flag = "--reference" if sensor == "reference" else f"--{sensor}-file"
+            names = " and ".join(offer.contents.path.name for offer in best[:2])
+            notes.append(f"{names} could both be the {sensor}: choose with {flag}")
+    return FileSet(lead.contents, {s: offer.contents for s, offer in others.items()}, tuple(notes))
+
+
+def _demerits(offer: _Offer, sensor: str) -> tuple[int, ...] | None:
+    """None if the file is not to be taken for this sensor unasked."""
+    found = offer.best.get(sensor)
+    if found is None or not found.is_whole or found.first.rank >= SPARE:
+        return None
+    if sensor != "reference":
+        return found.lacks_gravity, found.first.rank
+    name = slug(label(offer.contents.path))
+    trust = [n for n, words in enumerate(_REFERENCE_NAMES) if re.search(words, name)]
+    is_our_output = "tilt_stddev" in offer.contents.names
+    return (not found.first.is_exported, trust[0]) if trust and not is_our_output else None
+
+
+def _nearest(offer: _Offer, among: list[_Offer]) -> _Offer | None:
+    """The one whose name is most like this one's, unless two are equally so."""
+    likeness = [_likeness(offer.contents.path, other.contents.path) for other in among]
+    most = max(likeness, default=0)
+    return among[likeness.index(most)] if likeness.count(most) == 1 else None
+
+
+def _likeness(one: Path, other: Path) -> int:
+    return len(_name_parts(one) & _name_parts(other))
+
+
+@lru_cache(maxsize=4096)
+def _name_parts(path: Path) -> frozenset[object]:
+    words = re.findall(r"\d+|[^\W\d_]+", label(path).casefold())
+    return frozenset([*words, *pairwise(words)])

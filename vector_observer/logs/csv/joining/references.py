@@ -1,0 +1,70 @@
+"""A reference from the IMU's own rows, or from a file of its own."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.intake.samples import Floats
+from vector_observer.errors import InputError
+from vector_observer.logs.csv.columns.contents import Contents
+from vector_observer.logs.csv.columns.layout import Vector
+from vector_observer.logs.csv.table import Readings, Table
+from vector_observer.logs.options import ReadOptions
+from vector_observer.logs.recording import Reference
+
+_NED_TO_ENU = (0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0)
+_FLU_TO_FRD = (0.0, 1.0, 0.0, 0.0)
+
+
+def in_rows(table: Table, found: Readings, gyro: Readings, is_asked_for: bool) -> Reference | None:
+    """From readings of the gyro's own table; None if they are not filled in."""
+    vector, imu = table.layout.vectors["reference"], table.layout.vectors["gyro"].columns[0]
+    quaternion = _quaternions(vector, found)
+    same_source = vector.columns[0].source == imu.source
+    # A driver without a filter leaves its message's orientation at zero or at the identity.
+    unset = same_source and imu.source and not found.value[:, 1:].any()
+    if np.isnan(quaternion).all() or (unset and not is_asked_for):
+        return None
+    if not (same_source and np.isin(found.row, gyro.row).all()):
+        return Reference(str(vector), found.stamp, quaternion)
+    # The reference shares the IMU's rows, so an empty cell says that it was lost.
+    on_rows = np.full((len(gyro.row), 4), np.nan)
+    on_rows[np.searchsorted(gyro.row, found.row)] = quaternion
+    return Reference(str(vector), gyro.stamp, on_rows)
+
+
+def from_file(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str]]:
+    """All of a file's quaternions, and the notes on it.
+
+    The options for the IMU's time serve this file only if it cannot be read without them.
+    """
+    named = tuple(pair for pair in options.columns if pair[0].casefold().startswith("q"))
+    try:
+        return _read(contents, ReadOptions(columns=named, decimal=options.decimal))
+    except InputError:
+        if not (options.rate or options.time_unit or named != options.columns):
+            raise
+        return _read(contents, replace(options, reference=None))
+
+
+def _read(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str]]:
+    table = Table(contents, options, ("reference",))
+    vector = table.layout.vectors["reference"]
+    parts = [block["reference"] for block in table]
+    found = Readings.join(*parts) if parts else None
+    if found is None or np.isnan(quaternion := _quaternions(vector, found)).all():
+        raise InputError(f"{table.path} has no rows with a quaternion")
+    name = f"{vector} of {'/'.join(table.path.parts[-1 - (table.path.stem == 'data') :])}"
+    return Reference(name, found.stamp, quaternion), table.notes
+
+
+def _quaternions(vector: Vector, found: Readings) -> Floats:
+    valid = np.isfinite(found.value).all(axis=1) & found.value.any(axis=1)
+    quaternion = np.where(np.reshape(valid, (-1, 1)), found.value, np.nan)
+    if vector.columns[0].ned:
+        return quaternions.multiply(quaternions.multiply(_NED_TO_ENU, quaternion), _FLU_TO_FRD)
+    return quaternion

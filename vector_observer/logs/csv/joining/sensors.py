@@ -1,0 +1,122 @@
+"""The gyro's table and the other sensors, from whichever file, as Samples."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from vector_observer.core.intake.samples import Samples, Velocities
+from vector_observer.errors import InputError
+from vector_observer.logs import physics
+from vector_observer.logs.csv.columns.contents import Contents, interpret
+from vector_observer.logs.csv.columns.request import VELOCITIES
+from vector_observer.logs.csv.joining.file_sets import FileSet
+from vector_observer.logs.csv.joining.followers import Follower, InSameRows, OnOwnClock
+from vector_observer.logs.csv.table import Readings, Table
+from vector_observer.logs.options import ReadOptions
+
+_ORDER = ("accel", "gravity", "mag", *VELOCITIES)
+
+
+class Sensors:
+    """The gyro's table, and where each of the other sensors comes from."""
+
+    def __init__(self, files: FileSet, options: ReadOptions) -> None:
+        given = {"accel": options.accel_file, "mag": options.mag_file}
+        others = files.others | {s: interpret(path, options) for s, path in given.items() if path}
+        if options.reference:  # It names columns of the gyro's file.
+            others.pop("reference", None)
+        needed = tuple(sensor for sensor in ("gyro", "accel") if sensor not in others)
+        sought = ("gravity",) * ("accel" in needed) + ("mag", "reference", *VELOCITIES)
+        optional = tuple(sensor for sensor in sought if sensor not in others)
+        try:
+            self.table = Table(files.lead, options, needed, optional)
+        except InputError as error:
+            raise InputError("; ".join([str(error), *files.notes])) from error
+        others |= dict.fromkeys(self.table.layout.apart, files.lead)
+        self.reference_file = others.pop("reference", None)
+        self._notes: list[str] = []
+        self._followers: dict[str, Follower] = {
+            sensor: InSameRows(self.table, sensor)
+            for sensor in self.table.layout.vectors
+            if sensor not in ("gyro", "reference")
+        }
+        for sensor, contents in others.items():
+            self._follow(sensor, contents, options, sensor != "mag" or bool(options.mag_file))
+        self._check_gravity()
+
+    @property
+    def source(self) -> str:
+        parts = [f"gyro {self.table.layout.vectors['gyro']}"]
+        if any(follower.table.path != self.table.path for follower in self._followers.values()):
+            parts[0] += f" of {self.table.path.name}"
+        for sensor, follower in sorted(
+            self._followers.items(), key=lambda item: _ORDER.index(item[0])
+        ):
+            file = f" of {follower.table.path.name}" * (follower.table.path != self.table.path)
+            parts.append(
+                f"{sensor.replace('_', ' ')} {follower.table.layout.vectors[sensor]}{file}"
+            )
+        export = self.table.contents.export
+        return f"CSV{f' ({export})' if export else ''}: {', '.join(parts)}"
+
+    @property
+    def gyro_unit(self) -> physics.GyroUnit:
+        vector = self.table.layout.vectors["gyro"]
+        return physics.GyroUnit(abs(vector.factors[0]), any(c.unit for c in vector.columns))
+
+    @property
+    def mag_frame(self) -> str:
+        return self._followers["mag"].table.frame("mag") if "mag" in self._followers else ""
+
+    def samples(self, block: dict[str, Readings]) -> Samples | None:
+        """A row for each of the block's gyro samples; None if there are none."""
+        gyro, followers = block["gyro"], self._followers
+        acc = followers["accel"].values(gyro, block)
+        if "gravity" in followers:
+            acc = acc + followers["gravity"].values(gyro, block)
+        slow = {
+            s: f.samples(gyro, block) for s, f in followers.items() if s in ("mag", *VELOCITIES)
+        }
+        if not len(gyro.row):
+            return None
+        samples = Samples.synchronous(gyro.stamp, gyro.value, acc, None)
+        if mag := slow.pop("mag", None):
+            samples = replace(samples, mag=mag.value, mag_stamp=mag.stamp)
+        unstated = np.broadcast_to(np.nan, gyro.value.shape)
+        world, body = (
+            Velocities(slow[s].stamp, slow[s].value, unstated) if s in slow else None
+            for s in VELOCITIES
+        )
+        return replace(samples, world_velocity=world, body_velocity=body)
+
+    def finish(self) -> list[str]:
+        return self._notes + [n for follower in self._followers.values() for n in follower.finish()]
+
+    def _follow(self, sensor: str, contents: Contents, options: ReadOptions, needed: bool) -> None:
+        try:
+            table = Table(contents, replace(options, imu_topic=None), (sensor,), beside=self.table)
+        except InputError as error:
+            if needed:
+                raise
+            self._notes.append(f"no {sensor} is read, since {error}")
+        else:
+            self._followers[sensor] = OnOwnClock(table, sensor, needed)
+
+    def _check_gravity(self) -> None:
+        """An acceleration without gravity serves only with gravity's own columns added."""
+        accel = self._followers["accel"].table
+        vector, gravity = accel.layout.vectors["accel"], self._followers.get("gravity")
+        if gravity and not vector.lacks_gravity:
+            del self._followers["gravity"]
+        elif gravity:
+            note = f"'{vector}' holds no gravity, so that is added from its own columns"
+            if vector.factors[0] > 0:
+                note += "; if they are signed as on iOS, give --accel-unit '-1 m/s2' or '-1 g'"
+            self._notes.append(note)
+        elif vector.lacks_gravity and vector.columns[0].may_lack_gravity:
+            raise InputError(
+                f"{accel.path}: '{vector}' is an acceleration with gravity taken out, which shows "
+                "no tilt: record the accelerometer with gravity, or gravity too"
+            )

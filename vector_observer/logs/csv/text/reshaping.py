@@ -1,0 +1,171 @@
+"""Text that is not yet a table with one column for each quantity, rewritten as one."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
+from pathlib import Path
+
+from vector_observer.errors import InputError
+from vector_observer.logs import limits
+from vector_observer.logs.csv.columns import names, units
+from vector_observer.logs.csv.text import dates
+from vector_observer.logs.csv.text.header import Header, split
+from vector_observer.logs.csv.text.lines import Block
+
+Reshape = Callable[[Iterable[Block]], Iterator[Block]]
+
+_ARRIVAL = re.compile(r"^(\d\d:\d\d:\d\d[.:]\d{3}) -> ?", re.MULTILINE)
+_VALUE = re.compile(r"[:=]\s{0,20}([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)(?![:\d])", re.I)
+_KEYS = ("topic", "sensor", "sensor_type", "sensor_name", "sensortype", "type", "name", "series")
+_VALUES = ("value", "x", "y", "z", "w")
+_ROWS_PER_BLOCK = 20_000
+
+
+def for_lines(lines: list[str]) -> Reshape | None:
+    """The rewriting that a file with this top needs, if it was copied from a serial monitor."""
+    records = [record for record in map(_labelled, lines[1:] or lines) if record]
+    filled = sum(bool(line.strip()) for line in lines)
+    seen = Counter(label for record in records for label in record)
+    labels = [label for label, count in seen.items() if count > max(seen.values()) / 20]
+    if (
+        len(records) > filled / 2
+        and len(labels) >= 3
+        and max(seen.values()) > len(records) / 30 + 1
+    ):
+        return partial(_from_labels, labels)
+    if sum(bool(_ARRIVAL.match(line)) for line in lines) > filled / 2:
+        middle = lines[len(lines) // 2]
+        return partial(_with_arrival, max(" ,;\t", key=lambda s: middle.count(s) * (s != " ")))
+    return None
+
+
+def for_header(path: Path, header: Header, rows: list[list[str]]) -> Reshape | None:
+    """The rewriting for a table in which a cell of each row says what that row holds."""
+    slugs = [names.split_unit(name)[0] for name in header.names]
+    key = next((slugs.index(name) for name in _KEYS if name in slugs), None)
+    values = [position for position, name in enumerate(slugs) if name in _VALUES]
+    if key is None or not values or any(map(names.is_sensor_axis, header.names)):
+        return None
+    return partial(_widened, path, header, key, values) if rows else None
+
+
+def only_rows(blocks: Iterable[Block], separator: str, position: int, cell: str) -> Iterator[Block]:
+    """With the lines emptied that have another text in this column."""
+    for block in blocks:
+        lines = block.text.split("\n")
+        kept = (x if split(x, separator)[position : position + 1] == [cell] else "" for x in lines)
+        yield Block(block.first_line, "\n".join(kept))
+
+
+def _with_arrival(separator: str, blocks: Iterable[Block]) -> Iterator[Block]:
+    """`12:00:00.250 -> 1,2,3` gets its time as a column; in a line of names, as `time`."""
+
+    def column(found: re.Match[str]) -> str:
+        is_name = found.string[found.end() : found.end() + 1].isalpha()
+        return ("time" if is_name else found[1]) + separator
+
+    for block in blocks:
+        yield Block(block.first_line, _ARRIVAL.sub(column, block.text))
+
+
+def _from_labels(labels: list[str], blocks: Iterable[Block]) -> Iterator[Block]:
+    """`ax:1,ay:2` as rows. A row may take several lines, and ends before a label that it has."""
+    yield Block(0, ",".join(labels))
+    row: dict[str, str] = {}
+    for block in blocks:
+        rows = []
+        for record in map(_labelled, block.text.split("\n")):
+            if (row.keys() & record.keys()) - {"arrival time"}:
+                rows.append(",".join(row.get(label, "") for label in labels))
+                row = {}
+            row = record | row
+        yield Block(block.first_line, "\n".join(rows))
+    yield Block(0, ",".join(row.get(label, "") for label in labels))
+
+
+def _labelled(line: str) -> dict[str, str]:
+    arrival = _ARRIVAL.match(line)
+    text = line[arrival.end() :] if arrival else line
+    pieces = _VALUE.split(text) if len(text) < 5000 else []
+    labels = _labels(tuple(pieces[::2])) if len(pieces) > 1 else ()
+    if not labels:
+        return {}
+    record = dict(zip(labels, pieces[1::2], strict=True))
+    return record | {"arrival time": arrival[1]} if arrival else record
+
+
+@lru_cache(maxsize=256)
+def _labels(texts: tuple[str, ...]) -> tuple[str, ...]:
+    """The names of a line's values, from the texts around them; none if one is no label.
+
+    In `Accel X: 1, Y: 2, Z: 3 m/s^2`, the word and the unit are meant for all three.
+    """
+    labels: list[str] = []
+    start, stem = 0, ""  # where the present sensor begins, and its name without the axis
+    for index, text in enumerate(texts):
+        first, _, rest = re.sub(r"[\s,;|>{}\"':]+", " ", text).strip().partition(" ")
+        if index and (rest or index == len(texts) - 1) and units.is_unit(first):
+            labels[start:] = [x if x.endswith(")") else f"{x} ({first})" for x in labels[start:]]
+            first = ""
+        label = f"{first} {rest}".strip()
+        if index == len(texts) - 1:
+            break
+        if not label[:1].isalpha() or len(label) > 40:
+            return ()
+        if label in ("y", "z", "Y", "Z"):
+            label = stem + label
+        else:
+            start, stem = index, label[:-1]
+        labels.append(label)
+    return tuple(labels)
+
+
+def _widened(
+    path: Path, header: Header, key: int, values: list[int], blocks: Iterable[Block]
+) -> Iterator[Block]:
+    """A column for each series. They may come one after the other, so all is held in memory."""
+    time = _time_position(header)
+    rows: dict[tuple[str, int], dict[str, str]] = {}  # by time, and by turn within that time
+    turns: Counter[tuple[str, str]] = Counter()
+    series: dict[str, None] = {}
+    size = 0
+    for block in blocks:
+        size += len(block.text)
+        limits.check_size(f"{path}, with one value in each row,", size, limits.LONG_TABLE)
+        for line in block.text.split("\n"):
+            cells = split(line, header.separator)
+            if len(cells) > max(key, time) and cells[key] != header.names[key]:
+                turns[cells[time], cells[key]] += 1
+                found = {
+                    f"{cells[key]} {header.names[i]}".removesuffix(" value"): cells[i]
+                    for i in values
+                    if i < len(cells) and cells[i]
+                }
+                series |= dict.fromkeys(found)
+                rows.setdefault((cells[time], turns[cells[time], cells[key]]), {}).update(found)
+    if len(series) > limits.LONG_TABLE_SERIES:
+        raise InputError(f"{path} has {len(series)} series: export only those of the IMU")
+    yield Block(0, "\t".join([header.names[time] or "row", *series]))
+    order = sorted(rows, key=lambda at: _as_number(at[0]))
+    for start in range(0, len(order), _ROWS_PER_BLOCK):
+        part = order[start : start + _ROWS_PER_BLOCK]
+        lines = ("\t".join([at[0], *(rows[at].get(name, "") for name in series)]) for at in part)
+        yield Block(start + 1, "\n".join(lines))
+
+
+def _time_position(header: Header) -> int:
+    """Of several times, the messages' own stamps are the best, and an elapsed time the worst."""
+    columns = filter(None, (names.describe(i, name) for i, name in enumerate(header.names)))
+    times = [column for column in columns if column.sensor in ("time", "stamp")]
+    times.sort(key=lambda column: (column.sensor != "stamp", "elapsed" in column.name.casefold()))
+    return times[0].position if times else 0
+
+
+def _as_number(cell: str) -> float:
+    try:
+        return float(dates.as_seconds(cell) or cell.replace(",", "."))
+    except ValueError:
+        return 0.0
