@@ -41,9 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.evaluation import charts, many_files, page, peers, text
+    from vector_observer.evaluation import charts, many_files, peers
     from vector_observer.evaluation.comparison import SMOOTHED
     from vector_observer.evaluation.one_recording import Smoother
+    from vector_observer.evaluation.report import page, text
     from vector_observer.files.output import check_output
     from vector_observer.logs.read import find_recordings
 
