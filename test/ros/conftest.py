@@ -21,7 +21,9 @@ def _nodes():
         stack.callback(stop, node)
         if not connect:
             return node
-        return node, stack.enter_context(Probe(name, **probe or {})).connect()
+        probe = stack.enter_context(Probe(name, **probe or {}))
+        probe.process = node.process
+        return node, probe.connect()
 
     with ExitStack() as stack:
         yield start

@@ -6,6 +6,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -14,7 +17,13 @@ pytest.importorskip("rclpy", reason="needs ROS 2: source it, or install the 'ros
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import QuaternionStamped, TransformStamped, Vector3, Vector3Stamped
+from geometry_msgs.msg import (
+    QuaternionStamped,
+    TransformStamped,
+    TwistWithCovarianceStamped,
+    Vector3,
+    Vector3Stamped,
+)
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
@@ -24,7 +33,7 @@ from std_srvs.srv import Trigger
 
 from vector_observer.core.algebra.rotation import IDENTITY, conjugate, rotate
 from vector_observer.logs.recording import Recording
-from vector_observer.ros.playback.player import Player
+from vector_observer.logs.write import IMU_TOPIC, MAG_TOPIC, sensor_messages, sensor_types
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -33,6 +42,12 @@ except ImportError:
 
 needs_tf = pytest.mark.skipif(TFMessage is None, reason="tf2_msgs is not installed")
 
+_FAST_DDS = "fastrtps" in rclpy.get_rmw_implementation_identifier()
+needs_fast_dds = pytest.mark.skipif(not _FAST_DDS, reason="tests a limit of Fast DDS")
+
+NUMBERED = _FAST_DDS and os.environ.get("ROS_DISTRO") != "humble"
+"""Whether the middleware passes on the numbers by which lost messages are counted."""
+
 PATIENCE = 60.0  # s; only a failing test waits this long
 START = 1_700_000_000 * 10**9
 PERIOD = 10_000_000
@@ -40,15 +55,25 @@ GRAVITY = (0.0, 0.0, 9.81)
 FIELD = (0.0, 20e-6, -45e-6)
 WINDOW = 20  # IMU messages sent ahead of the outputs, so that a busy machine loses none
 
+_QUICK_DISCOVERY = dict.fromkeys(
+    ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"),
+    str(Path(__file__).with_name("quick_discovery.xml")),
+)
+
 
 class NodeProcess:
-    """One of the executables, with `-p` for each keyword argument."""
+    """One of the executables, with `-p` for each keyword argument.
 
-    def __init__(self, variant="OBSERVER", *, hide=(), arguments=(), **parameters):
+    It reports its health every `report_period` seconds, so that tests need not wait for that.
+    """
+
+    def __init__(
+        self, variant="OBSERVER", *, hide=(), arguments=(), report_period=0.1, **parameters
+    ):
         program = (
             f"import sys; sys.modules.update(dict.fromkeys({list(hide)}));"  # as if not installed
             "from vector_observer.ros import main, variants;"
-            f"sys.exit(main.run(variants.{variant}))"
+            f"sys.exit(main.run(variants.{variant}, {report_period}))"
         )
         command = [sys.executable, "-c", program, "--ros-args", *map(str, arguments)]
         for name, value in parameters.items():
@@ -62,6 +87,16 @@ class NodeProcess:
         if self._final_log is not None:
             return self._final_log
         return os.pread(self._output.fileno(), 10**7, 0).decode()
+
+    @contextmanager
+    def suspended(self):
+        """As on a machine too busy to run it."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            os.waitpid(self.process.pid, os.WUNTRACED)
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def stop(self, number=signal.SIGINT):
         """Send a signal, or none, and give the exit code."""
@@ -78,7 +113,8 @@ class NodeProcess:
 class Probe:
     """Publishes the node's inputs and keeps what it publishes, in a context of its own.
 
-    `node` is the node's full name. The ROS domain is the one that the environment names.
+    It has no magnetometer if `mag_topic` is None. `node` is the node's full name. The ROS
+    domain is the one that the environment names.
     """
 
     def __init__(
@@ -91,16 +127,19 @@ class Probe:
         reliable=False,
     ):
         self.context = rclpy.Context()
-        rclpy.init(args=[], context=self.context)
-        self.node = rclpy.create_node(
-            "probe",
-            namespace=node.rpartition("/")[0],
-            context=self.context,
-            start_parameter_services=False,
-        )
+        with patch.dict(os.environ, _QUICK_DISCOVERY):
+            rclpy.init(args=[], context=self.context)
+            self.node = rclpy.create_node(
+                "probe",
+                namespace=node.rpartition("/")[0],
+                context=self.context,
+                enable_rosout=False,
+                start_parameter_services=False,
+            )
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
         self._target = node
+        self.process = None  # the node's, so that no wait outlasts it
         self._kept = {}
         self._static = None
         self._links = []
@@ -108,7 +147,9 @@ class Probe:
         policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
         self._driver_qos = QoSProfile(depth=1000, reliability=policy)
         self.imu = self.node.create_publisher(Imu, imu_topic, self._driver_qos)
-        self.mag = self.node.create_publisher(MagneticField, mag_topic, self._driver_qos)
+        self.mag = mag_topic and self.node.create_publisher(
+            MagneticField, mag_topic, self._driver_qos
+        )
         self.data = self.listen(Imu, data_topic)
         self.diagnostics = self.listen(DiagnosticArray, "/diagnostics")
 
@@ -128,6 +169,12 @@ class Probe:
         )
         self._kept[subscription] = messages
         return messages
+
+    def advertise(self, kind, topic):
+        """A driver's publisher, once the node has subscribed to it."""
+        publisher = self.node.create_publisher(kind, topic, self._driver_qos)
+        self.until(publisher.get_subscription_count, f"the node to subscribe to {topic}")
+        return publisher
 
     def listen_to_estimates(self):
         return (
@@ -152,6 +199,7 @@ class Probe:
         deadline = time.monotonic() + PATIENCE
         while not (result := condition()):
             assert time.monotonic() < deadline, f"waited in vain for {what}"
+            assert self.process is None or self.process.poll() is None, "the node has ended"
             self._executor.spin_once(0.02)
             for subscription, messages in self._kept.items():  # far quicker than the executor
                 while taken := subscription.handle.take_message(subscription.msg_type, False):
@@ -164,18 +212,19 @@ class Probe:
 
     def send_imu(self, stamp, gyr=(0, 0, 0), acc=GRAVITY, frame="imu_link", **fields):
         message = Imu(angular_velocity=_vector(gyr), linear_acceleration=_vector(acc), **fields)
-        self.imu.publish(_with_header(message, stamp, frame))
+        self.imu.publish(with_header(message, stamp, frame))
 
     def send_mag(self, stamp, field=FIELD, frame="imu_link"):
-        self.mag.publish(_with_header(MagneticField(magnetic_field=_vector(field)), stamp, frame))
+        self.mag.publish(with_header(MagneticField(magnetic_field=_vector(field)), stamp, frame))
 
-    def send_static(self, parent, child, rotation):
+    def send_static(self, parent, child, rotation, position=(0, 0, 0)):
         if self._static is None:
             latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             self._static = self.node.create_publisher(TFMessage, "/tf_static", latched)
-        link = _with_header(TransformStamped(child_frame_id=child), 0, parent)
+        link = with_header(TransformStamped(child_frame_id=child), 0, parent)
         q = link.transform.rotation
         q.w, q.x, q.y, q.z = map(float, rotation)
+        link.transform.translation = _vector(position)
         self._links.append(link)
         self._static.publish(TFMessage(transforms=self._links))
 
@@ -195,14 +244,23 @@ class Probe:
             self.stamp += period
         return self.data[-1]
 
-    def play(self, samples, imu_frame, mag_frame):
-        """Send `Samples` through the player as fast as they are answered, and give the outputs."""
-        player = Player(self.node)
+    def play(self, samples, imu_frame, mag_frame, **more):
+        """Send `Samples` as fast as they are answered, and give the outputs.
+
+        Velocities go to the topics of `logs.write`. `more` are fields of the Recording.
+        """
+        publishers = {IMU_TOPIC: self.imu, MAG_TOPIC: self.mag}
+        for topic in sensor_types(samples).keys() - publishers:
+            publishers[topic] = self.advertise(TwistWithCovarianceStamped, topic)
         self.connect().clear()
-        for row in range(0, len(samples), WINDOW):
-            window = samples[row : row + WINDOW]
-            player.send(Recording(window, "", imu_frame=imu_frame, mag_frame=mag_frame))
-            self.await_count(self.data, row + len(window))
+        recording = Recording(samples, "", imu_frame=imu_frame, mag_frame=mag_frame, **more)
+        sent = 0
+        for topic, _, message in sensor_messages(recording):
+            publishers[topic].publish(message)
+            sent += topic == IMU_TOPIC
+            if topic == IMU_TOPIC and sent % (2 * WINDOW) == 0:
+                self.await_count(self.data, sent - 2 * WINDOW)
+        self.await_count(self.data, sent)
         return self.data
 
     def await_count(self, messages, count):
@@ -292,7 +350,7 @@ def _vector(values):
     return Vector3(x=x, y=y, z=z)
 
 
-def _with_header(message, stamp, frame):
+def with_header(message, stamp, frame):
     message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(stamp), 10**9)
     message.header.frame_id = frame
     return message

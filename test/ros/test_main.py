@@ -31,8 +31,11 @@ def test_sigterm_exits_with_zero(start):
         ({"k_alpha": -1}, "k_alpha must be a number from 0"),
         ({"use_sim_time": 1}, "use_sim_time"),
         ({"preset": "fast"}, "preset must be one of"),
-        ({"qos_overrides./imu/mag.subscription.reliability": "sure"}, "one of best_effort"),
+        ({"qos_overrides./imu/mag.subscription.reliability": "sure"}, "best_effort, reliable"),
         ({"arguments": ["--params-file", "/no/such.yaml"]}, "/no/such.yaml"),
+        ({"px4_prefix": "/fmu/out", "hide": ["px4_msgs", "px4_msgs.msg"]}, "needs px4_msgs"),
+        ({"world_velocity_topic": "gps-vel"}, "world_velocity_topic must be a ROS topic name"),
+        ({"world_velocity_topic": "odom", "body_velocity_topic": "/odom"}, "clear one of them"),
         ({"hide": ["rclpy"]}, "'ros' extra"),
     ],
 )

@@ -1,14 +1,26 @@
 """The live node: outputs, bad samples, and drivers and clocks that misbehave."""
 
 import math
-import os
 
 import numpy as np
 import pytest
 
 from test.ros import checks
-from test.ros.harness import FIELD, GRAVITY, PERIOD, degrees_between, needs_tf, stamp_of, wxyz, xyz
-from vector_observer.core.algebra.rotation import IDENTITY, conjugate, from_euler, rotate, to_euler
+from test.ros.harness import (
+    FIELD,
+    GRAVITY,
+    NUMBERED,
+    PERIOD,
+    WINDOW,
+    Imu,
+    Trigger,
+    degrees_between,
+    needs_tf,
+    stamp_of,
+    wxyz,
+    xyz,
+)
+from vector_observer.core.algebra.rotation import IDENTITY, from_euler, rotate, to_euler
 from vector_observer.messages import cdr
 
 TILTED = from_euler(0.5, 0.2, -2.0)
@@ -52,20 +64,6 @@ def test_the_input_passes_through(probe):
     assert list(out.angular_velocity_covariance) == list(range(1, 10))
     assert list(out.linear_acceleration_covariance) == list(range(11, 20))
     assert out.orientation_covariance[0] > 0
-
-
-def test_a_mag_message_just_before_is_used_by_the_first_sample(probe):
-    probe.send_mag(probe.stamp + 1000, rotate(conjugate(TILTED), FIELD))
-    assert degrees_between(attitude(probe.hold(TILTED, 1, mag=False)), TILTED) < 0.01
-
-
-def test_without_a_magnetometer_tilt_is_right_and_heading_ever_less_certain(probe):
-    out = probe.hold(TILTED, 100, mag=False, period=10 * PERIOD)
-    assert len(probe.data) == 100
-    assert to_euler(attitude(out)) == pytest.approx((0.5, 0.2, 0.0), abs=1e-3)
-    tilt_x, tilt_y, heading = out.orientation_covariance[::4]
-    assert 0 < tilt_x == tilt_y
-    assert heading > probe.data[0].orientation_covariance[8] > 0
 
 
 def test_steps_on_the_stamps_not_the_wall_clock(probe):
@@ -124,7 +122,7 @@ def send(rows):
 def test_a_backlog_keeps_the_order_of_the_two_topics(probe):
     for count, row in enumerate(serialised(probe, 60), 1):
         send([row])
-        probe.await_count(probe.data, count)
+        probe.await_count(probe.data, count if count >= 3 else 0)  # The third has the first field.
     one_by_one = [attitude(message) for message in probe.data]
     probe.reset()
     probe.clear()
@@ -150,57 +148,32 @@ def test_a_driver_that_restarts_at_another_rate(probe):
 
 
 def test_overload_drops_old_samples_and_says_so(start):
-    node, probe = start()
+    node, probe = start(**{"qos_overrides./imu/data_raw.subscription.depth": WINDOW + 5})
     probe.hold()
-    send(serialised(probe, 5000))
-    probe.status()
+    with node.suspended():
+        send(serialised(probe, 150))
+    probe.await_stamp(probe.data, probe.stamp - PERIOD)
     probe.hold()
     probe.finding("overload", "")
-    assert len(probe.data) < 5040
+    assert len(probe.data) < 190
     assert np.diff([stamp_of(message) for message in probe.data]).min() > 0
     assert "fell behind" in node.log
-    if os.environ.get("ROS_DISTRO") != "humble":
-        probe.status(lambda status: int(status["dropped"]) + int(status["imu_messages"]) == 5040)
+    status = probe.status(lambda status: status["imu_messages"] == str(len(probe.data)))
+    assert status["dropped"] == (str(190 - len(probe.data)) if NUMBERED else "unknown")
 
 
-def test_a_paused_and_a_looping_clock(start):
-    from rosgraph_msgs.msg import Clock
-
-    _, probe = start(use_sim_time=True)
-    clock = probe.node.create_publisher(Clock, "/clock", 10)
-    probe.connect()
-
-    def set_clock(seconds):
-        message = Clock()
-        message.clock.sec = seconds
-        clock.publish(message)
-        probe.until(lambda: probe.diagnostics and stamp_of(probe.diagnostics[-1]) == seconds * 1e9)
-
-    passes = []
-    for _ in range(2):
-        set_clock(100)  # It then stands still, and the node goes on reporting.
-        probe.stamp = 100 * 10**9
-        probe.clear()
-        probe.hold(TILTED, 200, gyr=(0.05, 0, 0))
-        passes.append([attitude(message) for message in probe.data])
-        set_clock(102)
-    assert len(passes[0]) == 200
-    assert np.array(passes[1]) == pytest.approx(np.array(passes[0]), abs=1e-9)
-    probe.status(lambda status: status["restarts"] == "1")
+def test_two_publishers_leave_the_dropped_messages_uncounted(probe):
+    probe.hold()
+    second = probe.advertise(Imu, probe.imu.topic_name)
+    probe.status(lambda status: status["dropped"] == "unknown")
+    probe.node.destroy_publisher(second)
 
 
-def test_zero_stamps_follow_the_simulated_clock(start):
-    from rosgraph_msgs.msg import Clock
-
-    node, probe = start(use_sim_time=True)
-    clock = probe.node.create_publisher(Clock, "/clock", 10)
-    probe.connect()
-    for step in range(51):
-        message = Clock()
-        message.clock.sec, message.clock.nanosec = divmod(10**10 + step * 4 * PERIOD, 10**9)
-        clock.publish(message)
-        probe.send_imu(0, gyr=(0, 0, 0.5))
-        probe.await_count(probe.data, step + 1)
-    assert to_euler(attitude(probe.data[-1]))[2] == pytest.approx(1.0, abs=0.05)
-    assert {stamp_of(message) for message in probe.data} == {0}
-    probe.until(lambda: "constant_dt" in node.log, "the finding")
+def test_zero_yaw_keeps_tilt_and_bias(probe):
+    assert not probe.call(Trigger, "zero_yaw").success  # There is no attitude yet.
+    probe.hold(TILTED, 400, gyr=(0.004, 0, 0))
+    before = probe.status(lambda status: status["at_rest"] == "True")
+    assert probe.call(Trigger, "zero_yaw").success
+    out = probe.hold(TILTED, 200, gyr=(0.004, 0, 0))
+    assert to_euler(attitude(out)) == pytest.approx((0.5, 0.2, 0.0), abs=5e-3)
+    assert float(probe.status()["bias_x"]) == pytest.approx(float(before["bias_x"]), abs=5e-4)

@@ -1,6 +1,6 @@
 """Fixed-layout CDR for messages that are a header followed by doubles.
 
-That covers Imu, MagneticField, QuaternionStamped, Vector3Stamped and PoseStamped. It is written by
+That covers nearly all that the node takes and sends. It is written by
 hand because rclpy takes some fifty times as long to deserialise an Imu as `struct` takes to unpack
 it. Only the standard library is imported, as the node uses this module.
 """
@@ -27,6 +27,10 @@ IMU_DOUBLES = 37
 MAGNETIC_FIELD = slice(0, 3)
 MAGNETIC_FIELD_DOUBLES = 12
 
+# And for a twist, whose 6×6 covariance follows it where there is one.
+LINEAR_VELOCITY = slice(0, 3)
+LINEAR_VARIANCES = slice(6, 21, 7)
+
 DEFAULT_FRAME = "imu_link"
 """REP 145's name, for an IMU whose messages name no frame."""
 
@@ -39,6 +43,9 @@ _STAMP = struct.Struct("<II")
 _COUNT = struct.Struct("<I")
 _IMU = struct.Struct(f"<{IMU_DOUBLES}d")
 _MAGNETIC_FIELD = struct.Struct(f"<{MAGNETIC_FIELD_DOUBLES}d")
+_TWIST = struct.Struct("<6d")
+_TWIST_WITH_COVARIANCE = struct.Struct("<42d")
+_AFTER_POSE = struct.Struct("<344x42d")  # the twist of an Odometry
 
 
 def decode_imu(data: bytes) -> Decoded | None:
@@ -49,6 +56,30 @@ def decode_imu(data: bytes) -> Decoded | None:
 def decode_magnetic_field(data: bytes) -> Decoded | None:
     """Decode a sensor_msgs/MagneticField. None means another encoding or size."""
     return _decode(data, _MAGNETIC_FIELD)
+
+
+def decode_twist(data: bytes) -> Decoded | None:
+    """The same for a geometry_msgs/TwistStamped."""
+    return _decode(data, _TWIST)
+
+
+def decode_twist_with_covariance(data: bytes) -> Decoded | None:
+    """The same for a geometry_msgs/TwistWithCovarianceStamped."""
+    return _decode(data, _TWIST_WITH_COVARIANCE)
+
+
+def decode_odometry(data: bytes) -> Decoded | None:
+    """The twist of a nav_msgs/Odometry, with its frame: the child, if one is named."""
+    if len(data) < _AFTER_POSE.size or not data.startswith(LITTLE_ENDIAN):
+        return None
+    _, seconds, nanoseconds, length = _HEADER.unpack_from(data)
+    child_at = 20 + (length + 3 & ~3)
+    child_end = child_at + int.from_bytes(data[child_at - 4 : child_at], "little")
+    start = 4 + (child_end + 3 & ~7)
+    if not 0 <= len(data) - start - _AFTER_POSE.size < 8:
+        return None
+    frame_id = (data[child_at : child_end - 1] or data[16 : 15 + length]).decode(errors="replace")
+    return seconds * 1_000_000_000 + nanoseconds, frame_id, _AFTER_POSE.unpack_from(data, start)
 
 
 def encode_stamped(stamp_ns: int, frame_id: str, values: Sequence[float]) -> bytes:

@@ -8,6 +8,7 @@ OLDEST_ACCEL = 500_000_000
 """ns by the gyro's stamps for which an acceleration stands in for the next."""
 
 _LONGEST_RUN = 32  # messages of one sensor between two of the other, where they take turns
+_DOUBT = 8  # for an IMU that has sent whole messages
 _ACCEL = slice(cdr.LINEAR_ACCELERATION.start, cdr.IMU_DOUBLES)  # with its covariance
 
 
@@ -20,13 +21,15 @@ class ImuJoiner:
     """
 
     def __init__(self) -> None:
+        self.whole = False  # whether `either` may be left out for messages that have both sensors
         self.taking_turns = False  # whether `either` has found that the sensors do
         self.starved = False  # whether the last gyro message had no acceleration to go with
         self._accel: tuple[float, ...] = ()
         self._fresh = 0  # accelerations in that mean that no sample has had
         self._first_used = 0  # the stamp of the first sample that had it
         self._gyros = 0  # messages with the gyro alone, since the last with both
-        self._heard_accel = False
+        self._doubt = 0  # so many of those are taken for glitches
+        self._run = 0  # messages in a row with the gyro alone; negative for the accelerometer
 
     def accel(self, message: cdr.Decoded) -> None:
         accel = message[2][_ACCEL]
@@ -56,25 +59,39 @@ class ImuJoiner:
         values = message[2]
         has_gyro = _is_filled(*values[cdr.ANGULAR_VELOCITY])
         has_accel = _is_filled(*values[cdr.LINEAR_ACCELERATION])
-        self._heard_accel |= has_accel
         if has_gyro and has_accel:
-            self.taking_turns, self.starved, self._gyros, self._accel = False, False, 0, ()
+            self.whole, self.taking_turns, self.starved = True, False, False
+            self._gyros, self._run, self._accel, self._doubt = 0, 0, (), _DOUBT
             return message
+        self.whole = False
         if has_accel:
-            if not self.taking_turns:
-                self._fresh = 0
-            self.accel(message)
-            if self._gyros < 2 and self._fresh == _LONGEST_RUN:  # That one was a glitch.
-                self.taking_turns, self._gyros = False, 0
-            return None if self.taking_turns else message
-        if not has_gyro and not self.taking_turns:
-            return message
-        self._gyros += 1
-        if self._accel:
-            self.taking_turns = True
-            return self.gyro(message)
-        self.taking_turns = not self._heard_accel and self._gyros <= _LONGEST_RUN
+            return self._accel_alone(message)
+        return self._gyro_alone(message) if has_gyro or self.taking_turns else message
+
+    @property
+    def lacking(self) -> str:
+        """The field of an Imu that `either` has long been without, if any."""
+        if self._run > _LONGEST_RUN:
+            return "linear_acceleration"
+        return "angular_velocity" if self.taking_turns and self._run < -_LONGEST_RUN else ""
+
+    def _accel_alone(self, message: cdr.Decoded) -> cdr.Decoded | None:
+        self._run = min(self._run, 0) - 1
+        if self._gyros <= self._doubt + 1 and self._run < -_LONGEST_RUN:  # Those were glitches.
+            self.taking_turns, self._gyros = False, 0
+        if not self.taking_turns:
+            self._fresh = 0
+        self.accel(message)
         return None if self.taking_turns else message
+
+    def _gyro_alone(self, message: cdr.Decoded) -> cdr.Decoded | None:
+        self._run = max(self._run, 0) + 1
+        self._gyros += 1
+        if self._gyros <= self._doubt:
+            return message
+        # At the start the first acceleration may be yet to come.
+        self.taking_turns = bool(self._accel) or (not self._doubt and self._run <= _LONGEST_RUN)
+        return self.gyro(message) if self.taking_turns else message
 
 
 def _is_filled(x: float, y: float, z: float) -> bool:

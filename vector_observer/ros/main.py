@@ -10,7 +10,6 @@ from vector_observer.errors import InputError, MissingExtraError, require
 from vector_observer.ros.variants import COMPLEMENTARY, MADGWICK, OBSERVER, Variant
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_STOP_CHECK = 0.25  # s
 _USAGE = """Attitude and gyro bias from imu/data_raw and imu/mag. Options go after --ros-args:
   --ros-args --params-file robot.yaml -p preset:=uav -r imu/data_raw:=/my_imu"""
 
@@ -27,8 +26,8 @@ def complementary_filter_node() -> int:
     return run(COMPLEMENTARY)
 
 
-def run(variant: Variant) -> int:
-    """Run until Ctrl-C, and give the exit code."""
+def run(variant: Variant, report_period: float = 1.0) -> int:
+    """Run until Ctrl-C, and give the exit code. /diagnostics is sent each `report_period` s."""
     own = set(takewhile(lambda word: word != "--ros-args", sys.argv[1:]))
     if own & {"-h", "--help", "--params-file", "-p", "-r"}:  # ROS would ignore them in silence
         print(_USAGE)
@@ -38,7 +37,7 @@ def run(variant: Variant) -> int:
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: signals.append(received))
     try:
-        _serve(variant, signals)
+        _serve(variant, report_period, signals)
     except (InputError, MissingExtraError) as error:
         print(f"{variant.node_name}: {error}", file=sys.stderr)
         return 1
@@ -48,26 +47,24 @@ def run(variant: Variant) -> int:
     return 0
 
 
-def _serve(variant: Variant, signals: list[int]) -> None:
+def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
     rclpy = require("rclpy", "ros")
     from rclpy.exceptions import ParameterException
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
     from vector_observer.ros.node import ObserverNode
+    from vector_observer.ros.services import serving_services
 
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise InputError(f"ROS refused the arguments or a parameter file: {error}") from error
     try:
-        node = ObserverNode(variant)
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        node.get_logger().info(f"ready: {node.summary()}")
-        while not signals:
-            executor.spin_once(_STOP_CHECK)
-        executor.shutdown()
+        node = ObserverNode(variant, report_period)
+        with serving_services(node, node.lock) as services:
+            node.get_logger().info(f"ready: {node.summary()}")
+            while not signals and not services.done():
+                node.serve()
         node.destroy_node()
     except ParameterException as error:  # one of rclpy's own, such as use_sim_time
         raise InputError(str(error)) from error

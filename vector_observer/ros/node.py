@@ -2,126 +2,126 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from typing import Any
 
-from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.estimator import Estimator
-from vector_observer.messages import cdr
-from vector_observer.messages.static_tree import tf_name
-from vector_observer.ros.inputs.stream import Inputs
-from vector_observer.ros.outputs.answers import Outputs
+from vector_observer.ros.feed import Feed
+from vector_observer.ros.inputs.sensors import Sensors
+from vector_observer.ros.inputs.sim_clock import SimClock
+from vector_observer.ros.mounting import Mounting
+from vector_observer.ros.outputs.answers import Answers
 from vector_observer.ros.outputs.diagnostics import Diagnostics
-from vector_observer.ros.settings import Settings
+from vector_observer.ros.settings import ReloadableNode, Settings
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 
-Values = Any
+_TICK = 0.05  # s between looks at subscribers, publishers and static TF
 
 
-class ObserverNode(Node):
-    def __init__(self, variant: Variant) -> None:
+class ObserverNode(ReloadableNode):
+    """One thread calls `serve` again and again. Another runs an executor, for the services alone.
+
+    Each holds `lock` while it works, so that no code here needs to know of the other.
+    """
+
+    def __init__(self, variant: Variant, report_period: float) -> None:
         super().__init__(variant.node_name)
-        self._imu_frame: str | None = None
-        self._mag_frame: str | None = None
-        self._last_mag: tuple[int, Values] | None = None
-        self._static_mounting: tuple[float, ...] | None = None
-        self._sim_time = False
-
+        self.lock = threading.Lock()
         self._settings = settings = Settings(self, variant)
-        self._estimator = Estimator(settings.parameters)
-        self._transforms = Transforms(self, self._configure)
-        self._outputs = Outputs(self, variant, settings, self._estimator, self._transforms)
-        self._inputs = Inputs(self, variant, self._on_imu, self._on_mag)
-        self._configure()  # It declares the last parameters, the magnetometer's QoS.
-        self._diagnostics = Diagnostics(self, self._estimator, self._inputs, settings.unknown())
+        self._estimator = estimator = Estimator(settings.parameters)
+        self._transforms = Transforms(self)
+        self._answers = Answers(self, variant, settings, estimator, self._transforms)
+        self._feed = Feed(estimator, self._answers, self._on_new_frame)
+        self._mounting = Mounting(self, estimator, self._feed, self._transforms.tree)
+        self._sensors = Sensors(self, variant, settings, self._feed, self.lock)
+        self._sim_clock: SimClock | None = None
+        self._stamp_at_clock = 0  # the IMU's, when /clock last moved
+        self._configure()  # It declares the last parameters, those of QoS.
+        self._diagnostics = Diagnostics(
+            self, estimator, self._sensors, self._feed, self._answers, settings.problems()
+        )
+        self._report_period = report_period
+        self._report_at = time.monotonic() + report_period  # whatever /clock does
         self.create_service(Trigger, "~/reset", self._on_reset)
-        # On the steady clock, so that the report goes on while /clock is paused or jumps.
-        self.create_timer(1.0, self._on_timer, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         settings.follow(self._configure)
 
     @property
     def subscriptions(self) -> list[Any]:
-        """What an executor serves: all but the sensors' subscriptions, which `Inputs` reads."""
-        sensors = (self._inputs.imu.subscription, self._inputs.mag.subscription)
-        return [entry for entry in super().subscriptions if entry not in sensors]
+        """None for the executor: `serve` reads them all."""
+        return []
 
     @property
     def waitables(self) -> list[Any]:
-        """Without rclpy's QoS event handlers, which the executor would poll in every pass."""
-        return [self._inputs]
+        """Nor rclpy's QoS event handlers, which would keep the subscriptions in its wait set."""
+        return []
 
     def summary(self) -> str:
-        sensors = (self._inputs.imu, self._inputs.mag)
-        topics = " and ".join(s.subscription.topic_name for s in sensors if s.subscription)
+        topics = " and ".join(topic.name for topic in self._sensors.topics.values())
         return f"listening to {topics}, preset {self._settings['preset']}"
 
-    def _on_imu(self, message: cdr.Decoded) -> None:
-        stamp, frame, values = message
-        if frame != self._imu_frame:
-            self._imu_frame = frame
-            self._configure()
-        # The Estimator falls back on the time of arrival where the stamps are of no use.
-        arrival = self._simulated_arrival(stamp) if self._sim_time else time.monotonic_ns()
-        gyr: Values = values[cdr.ANGULAR_VELOCITY]
-        acc: Values = values[cdr.LINEAR_ACCELERATION]
-        self._outputs.answer(stamp, values, self._estimator.update_imu(stamp, gyr, acc, arrival))
-        self._diagnostics.last_imu = message
-
-    def _simulated_arrival(self, stamp: int) -> int:
-        # /clock is read in the executor's turn, which must come often while the stamps are stuck.
-        last = self._diagnostics.last_imu
-        self._inputs.share = last is None or last[0] == stamp
-        return self.get_clock().now().nanoseconds
-
-    def _on_mag(self, message: cdr.Decoded) -> None:
-        stamp, frame, values = message
-        if frame != self._mag_frame:
-            self._mag_frame = frame
-            self._configure()
-        self._last_mag = (stamp, values[cdr.MAGNETIC_FIELD])
-        self._outputs.builder.field = self._last_mag[1]
-        self._estimator.update_mag(*self._last_mag)
-
-    def _on_reset(self, request: Any, response: Any) -> Any:
-        self._estimator.reset()
-        response.success = True
-        response.message = "the estimate starts afresh from the next sample"
-        self.get_logger().info(f"reset: {response.message}")
-        return response
-
-    def _on_timer(self) -> None:
-        self._inputs.drain()  # The magnetometer's queue too, in case the IMU is silent.
-        self._diagnostics.report(self._outputs.problems)
+    def serve(self) -> None:
+        """Answer the sensors for one tick, and then do what need not be done for each message."""
+        self._sensors.stream.serve(round(_TICK * 1e9))
+        with self.lock:
+            if self._transforms.take_static():
+                self._configure()
+            self._follow_sim_time()
+            self._sensors.look_for_publishers()
+            self._estimator.mag_expected = self._sensors.has_mag()
+            self._answers.tick(_TICK)
+            if (now := time.monotonic()) >= self._report_at:
+                self._report_at = max(self._report_at + self._report_period, now)
+                self._diagnostics.report(self._answers.problems | self._mounting.problems)
 
     def _configure(self) -> None:
         """Follow a change of the settings, of static TF or of the sensors' frames."""
-        self._sim_time = self._settings.use_sim_time
-        self._inputs.share = False
-        if self._settings.parameters.use_mag:
-            self._inputs.mag.subscribe(self)
-        self._outputs.configure(self._imu_frame)
-        self._configure_estimator()
+        self._follow_sim_time()
+        self._sensors.configure()
+        self._answers.configure(self._feed.imu_frame)
+        self._mounting.configure(self._settings.parameters, self._settings["imu_frame"])
+        self._estimator.mag_expected = self._sensors.has_mag()
 
-    def _configure_estimator(self) -> None:
-        parameters = self._settings.parameters
-        imu_frame, mag_frame = tf_name(self._imu_frame or ""), tf_name(self._mag_frame or "")
-        mounting = None
-        if imu_frame != mag_frame and not any(parameters.mag_mounting):
-            rotation = self._transforms.tree.rotation(imu_frame, mag_frame)
-            mounting = to_euler(rotation) if rotation else None
-        if mounting:
-            parameters, mag_frame = parameters.replace(mag_mounting=mounting), imu_frame
-        if parameters != self._estimator.parameters:
-            self._estimator.parameters = parameters
-        if mounting and mounting != self._static_mounting:
-            angles = ", ".join(f"{angle:.4f}" for angle in mounting)
-            self.get_logger().info(f"static TF gives the magnetometer's mounting: [{angles}] rad")
-            if self._last_mag:  # It came before the mounting was known, and the Estimator drops it.
-                self._estimator.update_mag(*self._last_mag)
-        self._static_mounting = mounting
-        self._estimator.set_frames(imu_frame, mag_frame)
+    def _on_new_frame(self) -> None:
+        self._transforms.take_static()
+        self._configure()
+
+    def _follow_sim_time(self) -> None:
+        """rclpy makes and destroys its subscription to /clock as use_sim_time changes."""
+        subscription = self._time_source._clock_sub
+        if subscription is None:
+            self._sim_clock, self._feed.arrival = None, time.monotonic_ns
+            return
+        if self._sim_clock is None or self._sim_clock.subscription is not subscription:
+            self._sim_clock, self._feed.arrival = SimClock(self, subscription), self._sim_time
+        self._sim_time()
+
+    def _sim_time(self) -> int:
+        clock = self._sim_clock
+        if clock is None or clock.subscription is not self._time_source._clock_sub:
+            return time.monotonic_ns()
+        clock.advance()
+        return clock.now
+
+    def _on_reset(self, request: Any, response: Any) -> Any:
+        self._answers.release()
+        self._estimator.reset()
+        return self._respond(
+            response, "reset", True, "the estimate starts afresh from the next sample"
+        )
+
+    def _on_zero_yaw(self, request: Any, response: Any) -> Any:
+        if not self._estimator.ready:
+            return self._respond(response, "zero_yaw", False, "there is no attitude yet")
+        self._answers.release()
+        self._estimator.zero_yaw()
+        return self._respond(response, "zero_yaw", True, "the present yaw is 0 from now on")
+
+    def _respond(self, response: Any, service: str, success: bool, message: str) -> Any:
+        response.success, response.message = success, message
+        self.get_logger().info(f"{service}: {message}")
+        return response

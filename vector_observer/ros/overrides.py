@@ -19,11 +19,19 @@ from vector_observer.ros import qos
 
 SETTINGS = NODE_SETTINGS | ESTIMATOR_SETTINGS
 
+_TOPIC = re.compile(r"(?=.{,200}$)(~?/)?[a-zA-Z_]\w*(/[a-zA-Z_]\w*)*/?", re.ASCII)
+
 
 def checked(given: dict[str, Any]) -> dict[str, Any]:
     """The tables' share of the values, each in its setting's type. A bad one raises InputError."""
     qos.check_overrides(given)
-    return {name: check(SETTINGS[name], value) for name, value in among(given, SETTINGS).items()}
+    values = {name: check(SETTINGS[name], value) for name, value in among(given, SETTINGS).items()}
+    for name, value in values.items():
+        if name.endswith(("_topic", "_prefix")) and value and not _TOPIC.fullmatch(str(value)):
+            raise InputError(
+                f"{name} must be a ROS topic name, of letters, digits, _ and /, not {value!r}"
+            )
+    return values
 
 
 def among(values: dict[str, Any], table: dict[str, Setting]) -> dict[str, Any]:

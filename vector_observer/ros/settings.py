@@ -72,7 +72,6 @@ class Settings:
                 self._problems[f"bad_parameter {name}"] = f"{reason}; the default is used instead"
         chosen = variant.defaults | checked(self._given)
         self.values = {name: chosen.get(name, s.default) for name, s in NODE_SETTINGS.items()}
-        self._values = self.values
         self.parameters = overrides.to_parameters(chosen)
 
         for name, value in (self.values | self.parameters.as_dict()).items():

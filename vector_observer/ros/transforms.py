@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
 
 from vector_observer.messages.static_tree import StaticTree
 from vector_observer.ros import qos
@@ -24,15 +25,15 @@ except ImportError:
 class Transforms:
     """Listens to /tf_static only: /tf at IMU rate would cost more than all the rest of the node."""
 
-    def __init__(self, node: Node, on_static: Callable[[], None]) -> None:
+    def __init__(self, node: Node) -> None:
         self._node = node
-        self._on_static = on_static
         self.tree = StaticTree()
         self.publisher: Any = None
         self._said_missing = False
+        self._static: Any = None
         if TFMessage is not None:
             latched = QoSProfile(depth=qos.DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-            node.create_subscription(TFMessage, "/tf_static", self._receive_static, latched)
+            self._static = node.create_subscription(TFMessage, "/tf_static", self._add, latched)
 
     def advertise(self) -> None:
         """Make `publisher`, if that can be done."""
@@ -53,9 +54,17 @@ class Transforms:
                 "install tf2_ros, or set publish_tf to false"
             )
 
-    def _receive_static(self, message: Any) -> None:
+    def take_static(self) -> bool:
+        """Add the links that have come to `tree`, and say whether any have."""
+        changed = False
+        while self._static and (taken := self._static.handle.take_message(TFMessage, True)):
+            with suppress(RuntimeError, ValueError):  # A message that is none joins no frames.
+                self._add(deserialize_message(taken[0], TFMessage))
+                changed = True
+        return changed
+
+    def _add(self, message: Any) -> None:
         for link in message.transforms:
             q, v = link.transform.rotation, link.transform.translation
             frames = link.header.frame_id, link.child_frame_id
             self.tree.add(*frames, (q.w, q.x, q.y, q.z), (v.x, v.y, v.z))
-        self._on_static()

@@ -1,16 +1,19 @@
 """The fixed-layout CDR against rclpy's own. Padding differs, so values are compared."""
 
+import math
 import struct
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from test.ros.harness import TFMessage, needs_tf, stamp_of, wxyz, xyz
+from test.ros.harness import TFMessage, needs_tf, stamp_of, with_header, wxyz, xyz
 from vector_observer.messages import cdr
-from vector_observer.ros.inputs.decoding import decode_imu, decode_mag
+from vector_observer.ros.inputs.decoding import TWISTS, decode_imu, decode_mag, decode_velocity
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped  # isort: skip
+from nav_msgs.msg import Odometry  # isort: skip
 from rclpy.serialization import deserialize_message, serialize_message  # isort: skip
 from sensor_msgs.msg import Imu, MagneticField  # isort: skip
 
@@ -68,3 +71,23 @@ def test_big_endian_falls_back_on_rclpy(decode, count):
     values = tuple(float(index) for index in range(count))
     data = struct.pack(f">4xiII4s{count}d", 5, 6, 4, b"imu", *values)
     assert decode(data) == (5_000_000_006, "imu", values)
+
+
+@pytest.mark.parametrize("kind", TWISTS)
+@given(stamp=stamps, frame=frames, child=frames, linear=doubles(3))
+def test_twists_as_rclpy_writes_them(kind, stamp, frame, child, linear):
+    message = with_header(kind(), stamp, frame)
+    twist, stddev = message.twist, (math.nan,) * 3
+    if kind is Odometry:
+        message.child_frame_id, frame = child, child or frame
+    if hasattr(twist, "covariance"):
+        twist.covariance = np.diag([1.0, 4.0, 9.0, 5.0, 5.0, 5.0]).ravel()
+        twist, stddev = twist.twist, (1.0, 2.0, 3.0)
+    twist.linear.x, twist.linear.y, twist.linear.z = linear
+    data = serialize_message(message)
+    assert TWISTS[kind](data)[:2] == (stamp, frame)
+    assert TWISTS[kind](data[:-8]) is None
+    for encoded in (data, data + bytes(8)):  # The second is left to rclpy.
+        np.testing.assert_equal(
+            decode_velocity(kind, False, encoded), (stamp, frame, linear, stddev)
+        )

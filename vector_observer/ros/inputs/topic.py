@@ -1,99 +1,119 @@
-"""One input topic: its subscription, its counts, and why it may be silent."""
+"""One input topic: its subscription, and what has come of it."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections import deque
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import ReliabilityPolicy
 
-from vector_observer.messages.cdr import Decoded
+from vector_observer.messages.px4 import is_version_of
 from vector_observer.ros import qos
 
 SILENCE = 3.0
 """Seconds without a message after which a topic is called silent."""
 
-Handler = Callable[[Decoded], None]
+_DISCOVERY = 2.0  # s more for a publisher not yet seen: DDS announces one only every 3 s
+
+Taken = tuple[bytes, dict[str, Any]]
+"""A serialised message, and what DDS says of it."""
+
+Decoder = Callable[[bytes], tuple[Any, ...] | None]
+"""Gives the arguments of a topic's handler; None for a message that holds no measurement."""
 
 
-class Queued(NamedTuple):
-    published: int  # ns, by the publisher's wall clock
-    sensor: Sensor
-    data: bytes
-    info: dict[str, Any]
+def type_name(kind: Any) -> str:
+    return f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
 
 
-class Sensor:
-    """One raw subscription, and what has come of it."""
+class Topic:
+    """A raw subscription for any of the message types in `decoders`, whichever is published."""
 
     def __init__(
-        self, kind: Any, topic: str, decode: Callable[[bytes], Decoded], handle: Handler
+        self, node: Node, name: str, decoders: Mapping[Any, Decoder], handle: Callable[..., None]
     ) -> None:
-        self._kind = kind
-        self._topic = topic
-        self._decode = decode
+        self._node = node
+        self._given_name = name
+        self._decoders = decoders
         self._handle = handle
+        self.name: str = node.resolve_topic_name(name)
+        self.kinds = {type_name(kind): kind for kind in decoders}
         self.subscription: Any = None
-        self.depth = 0
+        self.take: Callable[[], Taken | None] = lambda: None
+        self.waiting: deque[Taken] = deque()  # taken, but not yet due
         self.received = 0
+        self.empty = 0  # of those, the ones that held no measurement
         self.failed = 0
         self.failure = ""
         self.rate = 0.0  # Hz, by the wall clock
-        self._counted = 0
-        self._counted_at = self._heard_at = time.monotonic()
-
-    def subscribe(self, node: Node) -> None:
-        if self.subscription is None:
-            self.subscription = node.create_subscription(
-                self._kind, self._topic, self.receive, raw=True, **qos.input_qos()
-            )
-            self.depth = self.subscription.qos_profile.depth
+        self._counted = (0, 0)
+        self._counted_at = time.monotonic()
+        self._heard_at = self._counted_at + _DISCOVERY
+        self._publisher_seen = False
+        if len(decoders) == 1:
+            self._subscribe(name, *decoders)
 
     def receive(self, data: bytes) -> None:
         self.received += 1
         try:
-            self._handle(self._decode(data))
+            if decoded := self._decode(data):
+                self._handle(*decoded)
+            else:
+                self.empty += 1
         except Exception as error:  # No message may stop the node; the failure is reported.
             self.failed += 1
             self.failure = f"{type(error).__name__}: {error}"
 
-    def take(self) -> list[Queued]:
-        """Empty the subscription's queue."""
-        taken: list[Queued] = []
-        if self.subscription is not None:
-            take_message = self.subscription.handle.take_message
-            while len(taken) < self.depth and (message := take_message(self._kind, True)):
-                taken.append(Queued(message[1]["source_timestamp"], self, *message))
-        return taken
+    def follow_publisher(self) -> None:
+        """Subscribe to the type that is published, unless it is the one subscribed to."""
+        self._follow(self._given_name, self._node.resolve_topic_name(self._given_name))
 
     def measure(self) -> None:
-        """Bring `rate` and `silent` up to date."""
+        """Bring `rate` and `silent` up to date, and look for the publisher of a quiet topic."""
         now = time.monotonic()
-        self.rate = (self.received - self._counted) / max(now - self._counted_at, 1e-3)
-        if self.rate:
-            self._heard_at = now
-        self._counted, self._counted_at = self.received, now
+        received, empty = self.received - self._counted[0], self.empty - self._counted[1]
+        self.rate = received / max(now - self._counted_at, 1e-3)
+        self._counted, self._counted_at = (self.received, self.empty), now
+        if not received:
+            self._search()
+        if received > empty or (not self._publisher_seen and self.has_publisher()):
+            self._heard_at, self._publisher_seen = now, True
+
+    def has_publisher(self) -> bool:
+        return self._node.count_publishers(self.name) > 0
 
     @property
     def silent(self) -> bool:
         return self._counted_at - self._heard_at > SILENCE
 
-    def describe_silence(self, node: Node) -> str:
-        return f"{self.subscription.topic_name} is silent; {self._cause(node)}"
+    def _search(self) -> None:
+        """PX4 adds a suffix to the name of a topic whose message has a later version."""
+        plain = self._node.resolve_topic_name(self._given_name)
+        if self._follow(self._given_name, plain):
+            return
+        if any(kind.startswith("px4_msgs/") for kind in self.kinds):
+            for name, _ in self._node.get_topic_names_and_types():
+                if name != plain and is_version_of(name, plain) and self._follow(name, name):
+                    return
 
-    def _cause(self, node: Node) -> str:
-        """What the ROS graph says about a silent topic."""
-        publishers = node.get_publishers_info_by_topic(self.subscription.topic_name)
-        if not publishers:
-            return "nothing publishes it: start the driver, or remap the topic"
-        wanted = f"sensor_msgs/msg/{self._kind.__name__}"
-        if all(publisher.topic_type != wanted for publisher in publishers):
-            return f"it carries {publishers[0].topic_type}, not {wanted}: remap the topic"
-        if self.subscription.qos_profile.reliability == ReliabilityPolicy.RELIABLE and all(
-            publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
-            for publisher in publishers
-        ):
-            return "its publisher is best effort: remove reliability from qos_overrides"
-        return "its publisher sends nothing: check the driver"
+    def _follow(self, name: str, resolved: str) -> bool:
+        published = {info.topic_type for info in self._node.get_publishers_info_by_topic(resolved)}
+        kinds = [kind for kind_name, kind in self.kinds.items() if kind_name in published]
+        now = self.subscription
+        if kinds and not (now and self.name == resolved and now.msg_type in kinds):
+            self._subscribe(name, kinds[0])
+        return bool(kinds)
+
+    def _subscribe(self, name: str, kind: Any) -> None:
+        if self.subscription is not None:
+            self._node.destroy_subscription(self.subscription)
+            self.waiting.clear()
+        self.subscription = self._node.create_subscription(
+            kind, name, self.receive, raw=True, **qos.input_qos()
+        )
+        self.name = self.subscription.topic_name
+        self.take = partial(self.subscription.handle.take_message, kind, True)
+        self._decode = self._decoders[kind]

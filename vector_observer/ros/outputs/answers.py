@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import time
-from typing import Any
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from rclpy.node import Node
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
 
+from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.estimator import Estimator
+from vector_observer.core.first_heading import Answer, FirstHeading
+from vector_observer.core.step import LONGEST_HOLD
 from vector_observer.messages.outputs import TF, Build, Estimate, OutputBuilder
 from vector_observer.messages.readings import Doubles
 from vector_observer.ros import qos
+from vector_observer.ros.inputs.topic import type_name
+from vector_observer.ros.outputs.outlet import Outlet
 from vector_observer.ros.settings import Settings
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 
-_RECOUNT = 0.05  # s between looks at who is subscribed
-_KINDS = {
-    kind.__name__: kind for kind in (Imu, PoseStamped, QuaternionStamped, Vector3Stamped, Bool)
-}
+_KINDS = {type_name(k): k for k in (Imu, PoseStamped, QuaternionStamped, Vector3Stamped, Bool)}
+
+_Held = tuple[int, Doubles, Estimate, Vector]  # the stamp, the readings, the estimate, the field
 
 
-class Outputs:
+class Answers:
     def __init__(
         self,
         node: Node,
@@ -36,45 +39,82 @@ class Outputs:
         self._settings = settings
         self._estimator = estimator
         self._transforms = transforms
-        self.builder = OutputBuilder(settings._values, settings.parameters)
+        self.builder = OutputBuilder(settings.values, settings.parameters)
         self.problems: dict[str, str] = {}
         names = {
             "imu/rpy/raw": variant.raw_angles_topic,
             "imu/steady_state": variant.steady_state_topic,
             TF: None,
         }
-        self._publishers = {
-            topic: node.create_publisher(_KINDS[kind.split("/")[-1]], name, **qos.output_qos())
+        self.outlets = {
+            topic: Outlet(node.create_publisher(_KINDS[kind], name, **qos.output_qos()))
             for topic, kind in self.builder.types.items()
             if (name := names.get(topic, topic))
         }
-        self._wanted: list[tuple[Any, Build]] = []
-        self._recount_at = 0.0
+        self._wanted: list[tuple[Outlet, Build]] = []
+        self._first_heading: FirstHeading[_Held] = FirstHeading(estimator)
+        self._held_since = 0.0
+        self._gave_up = False  # on the first heading, though the IMU's own time is not yet up
 
     def configure(self, imu_frame: str | None) -> None:
+        """Follow the settings, static TF and the frame that the IMU names (None: not yet known)."""
         settings, transforms = self._settings, self._transforms
         self.builder.configure(
-            settings._values, settings.parameters, imu_frame or "", transforms.tree
+            settings.values, settings.parameters, imu_frame or "", transforms.tree
         )
-        if TF in self.builder.types:
+        if TF in self.builder.types and TF not in self.outlets:
             transforms.advertise()
-            self._publishers[TF] = transforms.publisher
+            if transforms.publisher:
+                self.outlets[TF] = Outlet(transforms.publisher)
         self.problems = {} if imu_frame is None else self.builder.frames.problems
-        self._recount_at = 0.0
+        if TF not in self.outlets:
+            self.problems = {code: text for code, text in self.problems.items() if "base" in code}
+        self._recount()
 
     def answer(self, stamp: int, values: Doubles, used: bool) -> None:
-        readings = self.builder.readings(stamp, values, used)
-        if readings is None or not self._estimator.ready:
-            return
-        now = time.monotonic()
-        if now >= self._recount_at:
-            self._recount_at = now + _RECOUNT
-            self._wanted = [
-                (publisher, build)
-                for topic, build in self.builder.builds.items()
-                if (publisher := self._publishers.get(topic)) and publisher.get_subscription_count()
-            ]
+        """Publish the estimate that followed the Imu message with this stamp and these doubles."""
         e = self._estimator
+        readings = self.builder.readings(stamp, values, used)
+        if readings is None or not (used or e.ready):
+            return
         estimate = Estimate(e.quaternion, e.bias, e.tilt_stddev, e.heading_stddev, e.at_rest)
-        for publisher, build in self._wanted:
-            publisher.publish(build(stamp, readings, estimate))
+        if self._first_heading.held or (e.awaits_heading and not self._gave_up):
+            if not self._first_heading.held:
+                self._held_since = time.monotonic()
+            self._send_held(
+                self._first_heading.add((stamp, readings, estimate, self.builder.field))
+            )
+            return
+        for outlet, build in self._wanted:
+            outlet.send(build(stamp, readings, estimate))
+
+    def release(self) -> None:
+        """Send the answers that wait for a heading without one."""
+        self._send_held(self._first_heading.release())
+        self._gave_up = False
+
+    def tick(self, period: float) -> None:
+        """Call it every `period` seconds."""
+        self._recount()
+        for outlet in self.outlets.values():
+            outlet.retry()
+        if self._first_heading.held and time.monotonic() + period > self._held_since + LONGEST_HOLD:
+            self.release()
+            self._gave_up = True
+        elif self._gave_up:
+            self._gave_up = self._estimator.awaits_heading
+
+    def _recount(self) -> None:
+        self._wanted = [
+            (outlet, build)
+            for topic, build in self.builder.builds.items()
+            if (outlet := self.outlets.get(topic)) and outlet.publisher.get_subscription_count()
+        ]
+
+    def _send_held(self, due: list[tuple[_Held, Answer]]) -> None:
+        latest = self.builder.field
+        for (stamp, readings, estimate, field), answer in due:
+            self.builder.field = field
+            for outlet, build in self._wanted:
+                outlet.send(build(stamp, readings, estimate._replace(**answer._asdict())))
+        self.builder.field = latest

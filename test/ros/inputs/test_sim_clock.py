@@ -1,0 +1,50 @@
+"""use_sim_time, with a /clock that pauses, loops or stands in for the stamps."""
+
+import numpy as np
+import pytest
+
+from test.ros.harness import PERIOD, stamp_of, wxyz
+from vector_observer.core.algebra.rotation import from_euler, to_euler
+
+from rosgraph_msgs.msg import Clock  # isort: skip
+
+TILTED = from_euler(0.5, 0.2, -2.0)
+
+
+def test_a_paused_and_a_looping_clock(start):
+    _, probe = start(use_sim_time=True)
+    clock = probe.node.create_publisher(Clock, "/clock", 10)
+    probe.connect()
+
+    def set_clock(seconds):
+        message = Clock()
+        message.clock.sec = seconds
+        clock.publish(message)
+        probe.until(lambda: probe.diagnostics and stamp_of(probe.diagnostics[-1]) == seconds * 1e9)
+
+    passes = []
+    for _ in range(2):
+        set_clock(100)  # It then stands still, and the node goes on reporting.
+        probe.stamp = 100 * 10**9
+        probe.clear()
+        probe.hold(TILTED, 200, gyr=(0.05, 0, 0))
+        passes.append([wxyz(message.orientation) for message in probe.data])
+        set_clock(102)
+    assert len(passes[0]) == 200
+    assert np.array(passes[1]) == pytest.approx(np.array(passes[0]), abs=1e-9)
+    probe.status(lambda status: status["restarts"] == "1")
+
+
+def test_zero_stamps_follow_the_simulated_clock(start):
+    node, probe = start(use_sim_time=True, use_mag=False)
+    clock = probe.node.create_publisher(Clock, "/clock", 10)
+    probe.connect()
+    for step in range(51):
+        message = Clock()
+        message.clock.sec, message.clock.nanosec = divmod(10**10 + step * 4 * PERIOD, 10**9)
+        clock.publish(message)
+        probe.send_imu(0, gyr=(0, 0, 0.5))
+        probe.await_count(probe.data, step + 1)
+    assert to_euler(wxyz(probe.data[-1].orientation))[2] == pytest.approx(1.0, abs=0.05)
+    assert {stamp_of(message) for message in probe.data} == {0}
+    probe.until(lambda: "constant_dt" in node.log, "the finding")

@@ -1,0 +1,81 @@
+"""What each decoded message does: into the Estimator, and for an IMU sample out as an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import monotonic_ns
+
+from vector_observer.core.algebra.vector import Vector
+from vector_observer.core.estimator import Estimator
+from vector_observer.messages import cdr
+from vector_observer.messages.readings import Doubles
+from vector_observer.messages.split_imu import ImuJoiner
+from vector_observer.ros.outputs.answers import Answers
+
+_GYRO_Z, _ACCEL_Z = cdr.ANGULAR_VELOCITY.stop - 1, cdr.LINEAR_ACCELERATION.stop - 1
+
+
+class Feed:
+    """It calls `on_new_frame` before it uses a message that names another frame than the last."""
+
+    def __init__(
+        self, estimator: Estimator, answers: Answers, on_new_frame: Callable[[], None]
+    ) -> None:
+        self._estimator = estimator
+        self._answers = answers
+        self._on_new_frame = on_new_frame
+        self.joiner = ImuJoiner()
+        self.imu_frame: str | None = None
+        self.mag_frame: str | None = None
+        self.body_velocity_frame: str | None = None
+        self.stamp = 0  # of the last IMU sample
+        self.values: Doubles = ()  # of the same
+        self.arrival: Callable[[], int] = monotonic_ns  # stands in for stamps that are of no use
+        self._last_mag: tuple[int, Vector] | None = None
+
+    def on_imu(self, stamp: int, frame: str, values: Doubles) -> None:
+        """A message that has both sensors, or either of them."""
+        if self.joiner.whole and abs(values[_GYRO_Z] * values[_ACCEL_Z]) > 0.0:
+            self.on_sample(stamp, frame, values)
+        elif sample := self.joiner.either((stamp, frame, values)):
+            self.on_sample(*sample)
+
+    def on_gyro(self, stamp: int, frame: str, values: Doubles) -> None:
+        if sample := self.joiner.gyro((stamp, frame, values)):
+            self.on_sample(*sample)
+
+    def on_accel(self, stamp: int, frame: str, values: Doubles) -> None:
+        self.joiner.accel((stamp, frame, values))
+
+    def on_sample(self, stamp: int, frame: str, values: Doubles, clipped: int = 0) -> None:
+        if frame != self.imu_frame:
+            self._answers.release()  # They go out under the frame that they came with.
+            self.imu_frame = frame
+            self._on_new_frame()
+        self.stamp, self.values = stamp, values
+        gyr, acc = values[cdr.ANGULAR_VELOCITY], values[cdr.LINEAR_ACCELERATION]
+        used = self._estimator.update_imu(stamp, gyr, acc, self.arrival(), clipped)
+        self._answers.answer(stamp, values, used)
+        self._estimator.correct()  # Nobody waits for it now.
+
+    def on_mag(self, stamp: int, frame: str, values: Doubles) -> None:
+        if frame != self.mag_frame:
+            self.mag_frame = frame
+            self._on_new_frame()
+        self._answers.builder.field = field = values[cdr.MAGNETIC_FIELD]
+        self._last_mag = stamp, field
+        self._estimator.update_mag(stamp, field)
+
+    def repeat_mag(self) -> None:
+        """The Estimator drops its field sample when it learns of another mounting."""
+        if self._last_mag:
+            self._estimator.update_mag(*self._last_mag)
+
+    def on_world_velocity(self, stamp: int, frame: str, velocity: Vector, stddev: Vector) -> None:
+        self._estimator.update_world_velocity(stamp, velocity, stddev)
+
+    def on_body_velocity(self, stamp: int, frame: str, velocity: Vector, stddev: Vector) -> None:
+        if frame != self.body_velocity_frame:
+            self.body_velocity_frame = frame
+            self._on_new_frame()
+        self._estimator.update_body_velocity(stamp, velocity, stddev)
