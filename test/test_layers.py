@@ -56,7 +56,8 @@ def test_imports_point_down(layer):
 
 def test_core_needs_numpy_alone():
     for path, name in modules("core"):
-        allowed = {"numpy", "vector_observer", *(["numba"] if path.name == "compiled.py" else [])}
+        compiler = ["numba", "llvmlite"] if path.parent.name == "compiled" else []
+        allowed = {"numpy", "vector_observer", *compiler}
         assert name[0] in allowed | sys.stdlib_module_names - {"logging", "pathlib", "os"}, path
 
 

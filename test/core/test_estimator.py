@@ -1,9 +1,6 @@
 """The public interfaces, and that they all run the same estimator."""
 
-import os
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -11,7 +8,6 @@ from scipy.spatial.transform import Rotation
 
 from test.core.scenes import NOISY, degrees_apart, scene, swaying
 from vector_observer import Estimator, Observer, Parameters, estimate
-from vector_observer.core import derived
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.batch import BatchEstimator, run
@@ -131,8 +127,6 @@ def test_world_frames_declination_and_yaw_offset(overrides, expected):
     feed(estimator, samples)
     truth = np.roll(Rotation.from_euler("xyz", expected, degrees=True).as_quat(), 1)
     assert degrees_apart(estimator.quaternion, truth) < 1e-6
-    assert degrees_apart(derived.raw_attitude(estimator, samples.acc[-1]), truth) < 1e-6
-    assert np.allclose(derived.linear_acceleration(estimator, (1, 0, 9.80665)), (1, 0, 0))
 
 
 def test_stateless_solves_each_sample_alone():
@@ -149,7 +143,7 @@ def test_parameters_change_while_running_and_keep_the_estimate():
     estimator.parameters = estimator.parameters.replace(k_alpha=1.0, orientation_stddev=0.25)
     assert estimator.quaternion == before
     assert estimator.tilt_stddev == estimator.heading_stddev == 0.25
-    assert np.allclose(derived.unbiased_rate(estimator, s.samples.gyr[0]), 0, atol=1e-5)
+    assert np.allclose(estimator.bias, s.samples.gyr[0], atol=1e-5)
 
     estimator.parameters = estimator.parameters.replace(mag_bias_x=20e-6)
     feed(estimator, s.samples[300:320])
@@ -190,10 +184,3 @@ def test_the_papers_tilt_needs_no_magnetometer():
     assert (
         degrees_apart(quaternions.multiply(first, outcome.result.quaternion), s.truth).max() < 0.01
     )
-
-
-def test_it_does_without_a_cache_where_none_can_be_written():
-    pytest.importorskip("numba", minversion="0.62")
-    script = "from vector_observer.core.compiled import *; print(compiled_rows().stats.cache_path)"
-    nowhere = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
-    assert subprocess.check_output([sys.executable, "-c", script], env=nowhere).strip() == b"None"

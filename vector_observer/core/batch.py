@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import importlib.util
-import sys
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vector_observer.core.compiled.choice import run_soonest
 from vector_observer.core.estimator import Estimator
-from vector_observer.core.health import events
-from vector_observer.core.health.findings import WITH_FIGURES
 from vector_observer.core.health.tally import Health
 from vector_observer.core.intake.clock import STAMP_LIMIT
-from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples
-from vector_observer.core.loop import AT_REST, DISTURBED, Columns, Rows, run_rows
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Stamps, Velocities
+from vector_observer.core.loop import Rows, empty_columns
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 
-_WORTH_COMPILING = 100_000  # samples in this process; fewer are done before Numba has loaded
-_PLAIN_BLOCK = 50_000  # rows turned into lists at a time
-
-_plain_samples = 0
+_NO_VELOCITIES = Velocities(np.empty(0, np.int64), np.empty((0, 3)), np.empty((0, 3)))
 
 
 @dataclass(frozen=True)
@@ -51,63 +45,34 @@ class BatchEstimator(Estimator):
         self._compiled = compiled
 
     def run(self, samples: Samples) -> Result:
-        count = len(samples)
-        out = Columns(
-            np.empty((count, 4)),
-            np.empty((count, 3)),
-            np.empty(count),
-            np.empty(count),
-            np.empty(count, np.int32),
-        )
-        arrays = (samples.stamp, samples.gyr, samples.acc, samples.mag, samples.mag_stamp)
-        if _should_compile(count) if self._compiled is None else self._compiled:
-            self._fill(Rows(*map(_uniform, arrays)), out, compiled=True)
-        else:
-            for first in range(0, count, _PLAIN_BLOCK):
-                block = slice(first, first + _PLAIN_BLOCK)
-                rows = Rows(*(array[block].tolist() for array in arrays))
-                self._fill(rows, Columns(*(column[block] for column in out)), compiled=False)
-        self._tally.imu_samples += count
-        self._tally.mag_samples += int(np.count_nonzero(samples.mag_stamp != NO_STAMP))
-        self._count(out.flags & ~(AT_REST | DISTURBED | WITH_FIGURES))
-        marks = ((out.flags & bits) != 0 for bits in (AT_REST, DISTURBED, events.SKIPPED))
-        return Result(*out[:4], *marks, self.health())  # type: ignore[call-arg,arg-type]
-
-    def _fill(self, rows: Rows, out: Columns, compiled: bool) -> None:
-        loop = run_rows
-        if compiled:
-            from vector_observer.core.compiled import compiled_rows
-
-            loop = compiled_rows()
-        row = 0
-        while row < len(rows.stamp):
-            self._tracker, self._belief, self._output, row = loop(
-                self._tracker, self._belief, self._output, self._coefficients, rows, out, row
-            )
-            self._tally.record(int(out.flags[row - 1]) & WITH_FIGURES, self._belief)
-
-    def _count(self, found: NDArray[np.int32]) -> None:
-        backwards = found[::-1]
-        ages = np.flatnonzero(backwards != 0)
-        kinds, latest, counts = np.unique(backwards[ages], return_index=True, return_counts=True)
-        for kind, age, count in zip(kinds, ages[latest], counts, strict=True):
-            self._tally.record(int(kind), self._belief, int(count), int(age))
+        if not self.mag_expected and len(samples):
+            self.mag_expected = samples.mag_stamp.max() != NO_STAMP
+        out = empty_columns(len(samples))
+        run_soonest(self._state, self._coefficients, _rows(samples), out, self._compiled)
+        return Result(*out, self.health())
 
 
-def _should_compile(count: int) -> bool:
-    """Use Numba once it is loaded, or once plain Python would have cost more than loading it."""
-    global _plain_samples
-    if "vector_observer.core.compiled" in sys.modules:
-        return True
-    _plain_samples += count
-    return _plain_samples >= _WORTH_COMPILING and importlib.util.find_spec("numba") is not None
+def _rows(samples: Samples) -> Rows:
+    flags = np.empty(0) if samples.clipped is None else samples.clipped
+    world, body = samples.world_velocity or _NO_VELOCITIES, samples.body_velocity or _NO_VELOCITIES
+    return Rows(
+        _stamps(samples.stamp),
+        _floats(samples.gyr),
+        _floats(samples.acc),
+        np.require(flags, np.uint8),
+        _stamps(samples.mag_stamp),
+        _floats(samples.mag),
+        *(_stamps(world.stamp), _floats(world.value), _floats(world.stddev)),
+        *(_stamps(body.stamp), _floats(body.value), _floats(body.stddev)),
+    )
 
 
-def _uniform(array: NDArray[np.generic]) -> NDArray[np.generic]:
-    """A contiguous read-only view: Numba would compile again for each other kind of array."""
-    view = np.ascontiguousarray(array, np.int64 if array.ndim == 1 else np.float64).view()
-    view.flags.writeable = False
-    return view
+def _stamps(array: Stamps) -> Stamps:
+    return np.require(array, np.int64, "A").view(np.int64)
+
+
+def _floats(array: Floats) -> Floats:
+    return np.require(array, np.float64, "A").view(np.float64)
 
 
 def run(

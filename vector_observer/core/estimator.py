@@ -3,31 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from numbers import Real
+from typing import Any
 
-from vector_observer.core import step
-from vector_observer.core.algebra.rotation import (
-    Quaternion,
-    conjugate,
-    from_euler,
-    multiply,
-    to_euler,
-)
+from vector_observer.core import output, step
+from vector_observer.core.algebra.rotation import Quaternion
 from vector_observer.core.algebra.vector import Vector
-from vector_observer.core.health import events
-from vector_observer.core.health.tally import Health, Tally
+from vector_observer.core.diagnosis import read_health
+from vector_observer.core.dialect import clear
+from vector_observer.core.health.tally import Health, count_events
+from vector_observer.core.intake import events
 from vector_observer.core.intake.clock import STAMP_LIMIT
+from vector_observer.core.intake.magnetometer import screen_mag
 from vector_observer.core.intake.samples import NO_STAMP
-from vector_observer.core.intake.screening import NO_MAGNETOMETER, screen_mag
 from vector_observer.core.intake.velocity import UNSTATED, Velocimeter, screen_velocity
 from vector_observer.core.parameters.coefficients import derive
 from vector_observer.core.parameters.values import Parameters
+from vector_observer.core.state import Answer
 
 Stddev = float | Iterable[float] | None
 
 
 class Estimator:
-    """Attitude and gyro bias from an IMU and, if there is one, a magnetometer.
+    """Attitude and gyro bias from an IMU and, if there are any, a magnetometer and velocities.
 
     Stamps are integer nanoseconds. No value or stamp raises an error or spoils the estimate:
     what cannot be used is skipped, and `health()` says why.
@@ -36,21 +33,48 @@ class Estimator:
     def __init__(self, parameters: Parameters | None = None) -> None:
         self._parameters = parameters or Parameters()
         self._coefficients = derive(self._parameters)
-        self._tally = Tally()
-        self.mag_expected = False
-        self._starts = 0
-        self.reset()
+        self._state = step.start(self._coefficients)
+        self._frames = ("", "")
 
     def update_mag(self, stamp_ns: int, mag: Iterable[float]) -> None:
         """Hold a magnetometer sample, in any unit, for the next IMU sample to use."""
-        x, y, z = mag
+        s, (x, y, z) = self._state, mag
+        if s.due:
+            self.correct()
         stamp = int(stamp_ns) if -STAMP_LIMIT <= stamp_ns <= STAMP_LIMIT else 0
-        field = (float(x), float(y), float(z))
-        sensor, found = screen_mag(self._tracker.mag, stamp, field, self._coefficients)
-        self._tracker = step.with_mag(self._tracker, sensor)
-        self._tally.mag_samples += 1
+        found = screen_mag(s.mag, stamp, (float(x), float(y), float(z)), self._coefficients)
+        s.counts.mag_samples += 1
         if found:
-            self._tally.record(found, self._belief)
+            count_events(s.counts, found)
+
+    def update_world_velocity(
+        self, stamp_ns: int, velocity: Iterable[float], stddev: Stddev = None
+    ) -> None:
+        """Hold a velocity in m/s east, north and up, NaN in a component that was not measured.
+
+        `stddev` is its accuracy in m/s, one number or three.
+        """
+        self._update_velocity(self._state.world_velocity, stamp_ns, velocity, stddev)
+
+    def update_body_velocity(
+        self, stamp_ns: int, velocity: Iterable[float], stddev: Stddev = None
+    ) -> None:
+        """As `update_world_velocity`, in the axes that `body_velocity_mounting` names."""
+        self._update_velocity(self._state.body_velocity, stamp_ns, velocity, stddev)
+
+    def _update_velocity(
+        self, sensor: Velocimeter, stamp_ns: int, velocity: Iterable[float], stddev: Stddev
+    ) -> None:
+        if not self._coefficients.use_velocity:
+            return
+        self.correct()
+        x, y, z = velocity
+        stated: Any = UNSTATED if stddev is None else stddev
+        single = not isinstance(stated, Iterable) or getattr(stated, "ndim", 1) == 0
+        sx, sy, sz = (stated,) * 3 if single else stated
+        stamp = int(stamp_ns) if -STAMP_LIMIT <= stamp_ns <= STAMP_LIMIT else 0
+        value, accuracy = (float(x), float(y), float(z)), (float(sx), float(sy), float(sz))
+        count_events(self._state.counts, screen_velocity(sensor, stamp, value, accuracy))
 
     def update_imu(
         self,
@@ -62,95 +86,63 @@ class Estimator:
     ) -> bool:
         """Advance to an IMU sample, in rad/s and m/s². False if it was skipped.
 
-        `arrival_ns`, on any clock, stands in when the stamps are zero or never change.
+        `arrival_ns`, on any clock, stands in when the stamps are zero or never change. `clipped`
+        has the driver's flags: from the lowest bit, the accelerometer's x, y, z, then the gyro's.
         """
-        gx, gy, gz = gyr
-        ax, ay, az = acc
-        tracker, found, due = step.track(
-            self._tracker,
-            self._belief,
+        s, (gx, gy, gz), (ax, ay, az) = self._state, gyr, acc
+        if s.due:
+            self.correct()
+        found = step.advance(
+            s,
+            self._coefficients,
             int(stamp_ns) if -STAMP_LIMIT <= stamp_ns <= STAMP_LIMIT else NO_STAMP,
             NO_STAMP if arrival_ns is None else arrival_ns,
             (float(gx), float(gy), float(gz)),
             (float(ax), float(ay), float(az)),
-            self._coefficients,
+            clipped,
         )
-        if due:
-            self._starts += not tracker.ready
-            world, heard = self._output.world, self._belief.compass.unit > 0.0
-            tracker, self._belief, self._output, more = step.settle(
-                tracker, self._belief, self._output, self._coefficients
-            )
-            if self._belief.compass.unit == 0.0:
-                self._heading_turn = None
-            elif not heard:
-                self._heading_turn = multiply(self._output.world, conjugate(world))
-            found |= more
-        self._tracker = tracker
-        self._tally.imu_samples += 1
-        if found:
-            self._tally.record(found, self._belief)
+        s.counts.imu_samples += 1
+        if not found:
+            return True
+        count_events(s.counts, found)
         return not found & events.SKIPPED
 
-    def update_world_velocity(
-        self, stamp_ns: int, velocity: Iterable[float], stddev: Stddev = None
-    ) -> None:
-        """Hold a velocity in m/s east, north and up, NaN in a component that was not measured."""
-        self._update_velocity(self._world, stamp_ns, velocity, stddev)
-
-    def update_body_velocity(
-        self, stamp_ns: int, velocity: Iterable[float], stddev: Stddev = None
-    ) -> None:
-        """The same in the axes that `body_velocity_mounting` names."""
-        self._update_velocity(self._body, stamp_ns, velocity, stddev)
-
-    def _update_velocity(
-        self, sensor: Velocimeter, stamp_ns: int, velocity: Iterable[float], stddev: Stddev
-    ) -> None:
-        if not self._coefficients.use_velocity:
-            return
-        x, y, z = velocity
-        if isinstance(stddev, Real | float):
-            stddev = (float(stddev),) * 3
-        sx, sy, sz = UNSTATED if stddev is None else stddev
-        stamp = int(stamp_ns) if -STAMP_LIMIT <= stamp_ns <= STAMP_LIMIT else 0
-        value, accuracy = (float(x), float(y), float(z)), (float(sx), float(sy), float(sz))
-        self._tally.record(screen_velocity(sensor, stamp, value, accuracy), self._belief)
-
     def correct(self) -> None:
-        """Make the correction that the last sample left due; else the next update makes it."""
+        """Make the correction that the last sample left due, if any; else the next update does.
+
+        Call it once that sample's estimate has been sent, to use the idle time. The estimate
+        stays as it is until the next sample.
+        """
+        if self._state.due:
+            count_events(self._state.counts, step.correct(self._state, self._coefficients))
 
     def zero_yaw(self) -> None:
         """Make the present yaw 0 from now on, until `reset()`. Tilt and bias are kept."""
-        self._zero = None
-        self._zero = from_euler(0.0, 0.0, -to_euler(self.quaternion)[2])
-
-    @property
-    def awaits_heading(self) -> bool:
-        """Whether the estimate is so new that the magnetometer may yet give its first heading."""
-        clock = self._tracker.clock
-        young = (clock.stamp - clock.origin) * 1e-9 < step.LONGEST_HOLD
-        return young and self._coefficients.use_mag and self._belief.compass.unit == 0.0
-
-    @property
-    def _heading_unknown(self) -> bool:
-        return self.mag_expected and self._coefficients.use_mag and not self._belief.compass.unit
+        self.correct()
+        output.zero_yaw(self._state)
 
     def reset(self) -> None:
         """Forget the estimate and the findings, and start from the next valid sample."""
-        frames, self._tally = self._tally.frames, Tally()
-        self._tally.frames = frames
-        self._world, self._body = Velocimeter(), Velocimeter()
-        self._zero: Quaternion | None = None
-        self._heading_turn: Quaternion | None = None
-        self._tracker, self._belief, self._output = step.start(self._coefficients)
+        expected, self._state = self.mag_expected, step.start(self._coefficients)
+        self._state.mag_expected = expected
+
+    def restart(self) -> None:
+        """Start afresh from the next sample, as time has gone back on a clock beside the stamps."""
+        if self._state.imu.unit.inverse > 0.0:
+            self.correct()
+            clear(self._state.imu)
+            count_events(self._state.counts, events.RESTART)
+
+    def answer(self) -> Answer:
+        """`quaternion`, `bias`, `tilt_stddev`, `heading_stddev` and `at_rest`, in one call."""
+        return self._state.answer
 
     def set_frames(self, imu_frame: str, mag_frame: str) -> None:
         """Name the sensors' frames, so that `health()` can say when they differ."""
-        self._tally.frames = (imu_frame, mag_frame)
+        self._frames = (imu_frame, mag_frame)
 
     def health(self) -> Health:
-        return self._tally.health(self._tracker, self._belief, self._output, self._parameters)
+        return read_health(self._state, self._parameters, self._frames)
 
     @property
     def parameters(self) -> Parameters:
@@ -159,42 +151,66 @@ class Estimator:
 
     @parameters.setter
     def parameters(self, parameters: Parameters) -> None:
-        old, new = self._coefficients, derive(parameters)
+        s, old, new = self._state, self._coefficients, derive(parameters)
         self._parameters, self._coefficients = parameters, new
         if (old.mag_bias, old.mag_matrix) != (new.mag_bias, new.mag_matrix):
             # What was learnt of the old field does not hold for the new: take it as a new sensor.
-            carry = self._tracker.carry._replace(used=0)
-            self._tracker = self._tracker._replace(mag=NO_MAGNETOMETER, carry=carry)
+            clear(s.mag)
+        if (old.gyro_scale, old.accel_scale) != (new.gyro_scale, new.accel_scale):
+            for learnt in (s.imu.gyro_range, s.imu.accel_range, s.conditions.gyro):
+                clear(learnt)
+            clear(s.conditions.turn)
+        if old.gyro_matrix != new.gyro_matrix:
+            clear(s.imu)  # the estimate is of other axes, and the next sample starts it afresh
+        self._read_out()
+
+    @property
+    def mag_expected(self) -> bool:
+        """Set it while a magnetometer is expected: until it is heard, the heading is unknown."""
+        return self._state.mag_expected
+
+    @mag_expected.setter
+    def mag_expected(self, expected: bool) -> None:
+        if bool(expected) != self._state.mag_expected:
+            self._state.mag_expected = bool(expected)
+            if not self._state.output.has_heading:
+                self._read_out()
+
+    def _read_out(self) -> None:
         if self.ready:
-            level = self._tracker.window.attitude
-            self._output = step.read_out(self._belief, level, self.quaternion, new)
+            output.read_out(self._state, self._coefficients, self.quaternion)
+            output.form_answer(self._state)
 
     @property
     def ready(self) -> bool:
         """Whether a valid IMU sample has been seen."""
-        return self._tracker.ready
+        return self._state.starts > 0
+
+    @property
+    def awaits_heading(self) -> bool:
+        """Whether the estimate is so new that the magnetometer may yet give it a first heading."""
+        return output.awaits_heading(self._state, self._coefficients)
 
     @property
     def quaternion(self) -> Quaternion:
         """The attitude, w x y z, from the sensor to `world_frame`."""
-        attitude = step.attitude(self._tracker, self._output)
-        return attitude if self._zero is None else multiply(self._zero, attitude)
+        return self._state.answer[0]
 
     @property
     def bias(self) -> Vector:
         """The gyro's bias in rad/s."""
-        return self._belief.b_hat
+        return self._state.answer[1]
 
     @property
     def tilt_stddev(self) -> float:
         """The uncertainty about each horizontal axis, in rad."""
-        return self._output.tilt_stddev
+        return self._state.answer[2]
 
     @property
     def heading_stddev(self) -> float:
         """The uncertainty about the vertical, in rad."""
-        return step.UNKNOWN_STDDEV if self._heading_unknown else self._output.heading_stddev
+        return self._state.answer[3]
 
     @property
     def at_rest(self) -> bool:
-        return self._belief.rest.verdict.still
+        return self._state.answer[4]

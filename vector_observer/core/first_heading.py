@@ -4,7 +4,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from vector_observer.core.algebra.rotation import Quaternion, multiply
 from vector_observer.core.estimator import Estimator
-from vector_observer.core.step import UNKNOWN_STDDEV
+from vector_observer.core.state import UNKNOWN_STDDEV
 
 Item = TypeVar("Item")
 
@@ -25,23 +25,23 @@ class FirstHeading(Generic[Item]):
 
     def __init__(self, estimator: Estimator) -> None:
         self._estimator = estimator
-        self._start = 0
+        self._state, self._starts = estimator._state, 0
         self.held: list[tuple[Item, Answer]] = []
 
     def add(self, item: Item) -> list[tuple[Item, Answer]]:
         """Keep `item` with the present estimate. Gives all that may go out now, oldest first."""
-        estimator, due = self._estimator, []
-        if estimator._starts != self._start:  # no heading will come for the estimate before
-            due, self._start = self.release(), estimator._starts
+        estimator, state, due = self._estimator, self._estimator._state, []
+        if state is not self._state or state.starts != self._starts:
+            # No heading will come for the estimate before this one.
+            due, self.held, self._state, self._starts = self.held, [], state, state.starts
         present = Answer(estimator.quaternion, estimator.tilt_stddev, estimator.heading_stddev)
         if estimator.awaits_heading:
             self.held.append((item, present))
             return due
-        turn = estimator._heading_turn
-        if turn is None:
+        if not state.output.has_heading:
             return [*due, *self.release(), (item, present)]
         for earlier, answer in self.held:
-            turned = multiply(turn, answer.quaternion)
+            turned = multiply(state.output.first_turn, answer.quaternion)
             due.append((earlier, Answer(turned, answer.tilt_stddev, present.heading_stddev)))
         self.held = []
         return [*due, (item, present)]
@@ -49,6 +49,6 @@ class FirstHeading(Generic[Item]):
     def release(self) -> list[tuple[Item, Answer]]:
         """Give up waiting, as when the IMU falls silent."""
         held, self.held = self.held, []
-        if not self._estimator._heading_unknown:
+        if not self._estimator.mag_expected:
             return held
         return [(item, answer._replace(heading_stddev=UNKNOWN_STDDEV)) for item, answer in held]

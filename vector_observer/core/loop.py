@@ -2,62 +2,107 @@
 
 from typing import Any, NamedTuple
 
-from vector_observer.core.filter.correction import Belief
-from vector_observer.core.health import events
-from vector_observer.core.health.findings import WITH_FIGURES
-from vector_observer.core.intake.samples import NO_STAMP
-from vector_observer.core.intake.screening import screen_mag
-from vector_observer.core.parameters.coefficients import Coefficients
-from vector_observer.core.step import Output, Tracker, attitude, settle, track, with_mag
+import numpy as np
 
-AT_REST = 1 << 30  # in `Columns.flags`, beside the events
-DISTURBED = 1 << 29
+from vector_observer.core.algebra.rotation import multiply
+from vector_observer.core.algebra.vector import Vector
+from vector_observer.core.health.tally import count_events
+from vector_observer.core.intake import events
+from vector_observer.core.intake.magnetometer import screen_mag
+from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.core.intake.velocity import screen_velocity
+from vector_observer.core.output import awaits_heading
+from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.state import State
+from vector_observer.core.step import advance, correct
 
 
 class Rows(NamedTuple):
-    """The arrays of a Samples; lists in plain Python, where they are quicker to read."""
+    """The arrays of a Samples. Those that it lacks have no rows."""
 
     stamp: Any
     gyr: Any
     acc: Any
-    mag: Any
+    clipped: Any
     mag_stamp: Any
+    mag: Any
+    world_stamp: Any
+    world_value: Any
+    world_stddev: Any
+    body_stamp: Any
+    body_value: Any
+    body_stddev: Any
 
 
 class Columns(NamedTuple):
+    """The arrays of a Result."""
+
     quaternion: Any
     bias: Any
     tilt_stddev: Any
     heading_stddev: Any
-    flags: Any
+    at_rest: Any
+    mag_disturbed: Any
+    skipped: Any
 
 
-def run_rows(
-    t: Tracker, belief: Belief, output: Output, c: Coefficients, rows: Rows, out: Columns, row: int
-) -> tuple[Tracker, Belief, Output, int]:
-    """Fill `out` from `row` on. Gives the state and the next row.
+def empty_columns(count: int) -> Columns:
+    numbers = (np.empty(shape) for shape in ((count, 4), (count, 3), count, count))
+    return Columns(*numbers, *(np.empty(count, np.bool_) for _ in range(3)))
 
-    It stops early after an event whose words need the belief of that moment.
-    """
-    stamp, gyr, acc, mag, mag_stamp = rows
-    quaternion, bias, tilt_stddev, heading_stddev, flags = out
-    for i in range(row, len(stamp)):
-        of_mag = 0
+
+def run_rows(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
+    """Fill `out`, as an Estimator and a FirstHeading would."""
+    stamp, gyr, acc, mag, mag_stamp = rows.stamp, rows.gyr, rows.acc, rows.mag, rows.mag_stamp
+    quaternion, bias, tilt_stddev, heading_stddev, at_rest, mag_disturbed, skipped = out
+    output, counts, has_flags = s.output, s.counts, len(rows.clipped) > 0
+    has_velocity = c.use_velocity and len(rows.world_stamp) + len(rows.body_stamp) > 0
+    held = 0  # rows before this one that await a heading
+    for i in range(len(stamp)):
+        of_others = correct(s, c) if s.due else 0
         if mag_stamp[i] != NO_STAMP:
-            sensor, of_mag = screen_mag(t.mag, mag_stamp[i], (mag[i][0], mag[i][1], mag[i][2]), c)
-            t = with_mag(t, sensor)
-        rate, force = (gyr[i][0], gyr[i][1], gyr[i][2]), (acc[i][0], acc[i][1], acc[i][2])
-        t, found, due = track(t, belief, stamp[i], NO_STAMP, rate, force, c)
-        if due:
-            t, belief, output, more = settle(t, belief, output, c)
-            found |= more
+            counts.mag_samples += 1
+            of_others |= screen_mag(s.mag, mag_stamp[i], (mag[i, 0], mag[i, 1], mag[i, 2]), c)
+        if of_others:
+            count_events(counts, of_others)
+        if has_velocity:
+            _take_velocities(s, rows, i)
+        rate, force = (gyr[i, 0], gyr[i, 1], gyr[i, 2]), (acc[i, 0], acc[i, 1], acc[i, 2])
+        clipped = int(rows.clipped[i]) if has_flags else 0
+        found = advance(s, c, stamp[i], NO_STAMP, rate, force, clipped)
+        counts.imu_samples += 1
+        if found | of_others:
+            count_events(counts, found)
+            held = 0 if (found | of_others) & events.STARTED else held
+            if found & events.FIRST_HEADING:
+                _give_heading(s, out, i - held, i)
+        held = held + 1 if not output.has_heading and awaits_heading(s, c) else 0
 
-        quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3] = attitude(t, output)
-        bias[i, 0], bias[i, 1], bias[i, 2] = belief.b_hat
-        tilt_stddev[i], heading_stddev[i] = output.tilt_stddev, output.heading_stddev
-        status = AT_REST if belief.rest.verdict.still else 0
-        status |= DISTURBED if belief.conditions.active & events.MAG_DISTURBED else 0
-        flags[i] = found | of_mag | status
-        if found & WITH_FIGURES:
-            return t, belief, output, i + 1
-    return t, belief, output, len(stamp)
+        q, b_hat, tilt_stddev[i], heading_stddev[i], at_rest[i] = s.answer
+        quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3] = q
+        bias[i, 0], bias[i, 1], bias[i, 2] = b_hat
+        mag_disturbed[i] = output.mag_disturbed
+        skipped[i] = found & events.SKIPPED != 0
+
+
+def _take_velocities(s: State, rows: Rows, i: int) -> None:
+    for sensor, stamp, value, stddev in (
+        (s.world_velocity, rows.world_stamp, rows.world_value, rows.world_stddev),
+        (s.body_velocity, rows.body_stamp, rows.body_value, rows.body_stddev),
+    ):
+        if len(stamp) > 0 and stamp[i] != NO_STAMP:
+            count_events(
+                s.counts, screen_velocity(sensor, stamp[i], _row(value, i), _row(stddev, i))
+            )
+
+
+def _row(array: Any, i: int) -> Vector:
+    return (array[i, 0], array[i, 1], array[i, 2])
+
+
+def _give_heading(s: State, out: Columns, first: int, end: int) -> None:
+    q = out.quaternion
+    for i in range(first, end):
+        turned = multiply(s.output.first_turn, (q[i, 0], q[i, 1], q[i, 2], q[i, 3]))
+        q[i, 0], q[i, 1], q[i, 2], q[i, 3] = turned
+        out.heading_stddev[i] = s.output.heading_stddev

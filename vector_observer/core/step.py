@@ -1,191 +1,175 @@
 """One sample through the estimator: the one source that the node and batch work both run.
 
-Everything from here down is pure functions on floats and tuples. The node calls them as plain
-Python, and `compiled.py` hands the same functions to Numba.
+The node calls these functions as plain Python, and `compiled/` hands the same ones to Numba.
+A sample's answer is formed before its window's correction, so that the node can publish first:
+`advance` leaves `State.due` set, and the caller runs `correct` before it gives any other sample.
 """
 
 import math
-from typing import NamedTuple
 
-from vector_observer.core.algebra.rotation import (
-    IDENTITY,
-    Quaternion,
-    from_euler,
-    multiply,
-    northing,
-    overlap,
-)
-from vector_observer.core.algebra.vector import ZERO, Vector, blend, norm, scale, square, subtract
-from vector_observer.core.filter.correction import (
-    Belief,
-    anchor,
-    correct_belief,
-    start_belief,
-    uncertainty,
-)
-from vector_observer.core.filter.magnetic import Compass
-from vector_observer.core.filter.recovery import missed_in_gap
+from vector_observer.core.algebra.rotation import IDENTITY, Quaternion, from_euler, overlap
+from vector_observer.core.algebra.vector import ZERO, Vector, blend, scale, square
+from vector_observer.core.dialect import clear
+from vector_observer.core.filter.correction import Belief, anchor, correct_belief, start_belief
 from vector_observer.core.filter.second_order import ACCEL_AGE
-from vector_observer.core.health import events
-from vector_observer.core.intake.clock import STAMP_LIMIT, Clock, start_clock, tick
-from vector_observer.core.intake.screening import (
-    NO_IMU,
-    NO_MAGNETOMETER,
-    Imu,
-    Magnetometer,
-    calibrate_imu,
-    restart_mag,
-    screen_imu,
-)
-from vector_observer.core.intake.window import (
-    EMPTY_FIELD_WINDOW,
-    FieldWindow,
-    Window,
-    add_field,
-    add_imu,
-    open_window,
-)
+from vector_observer.core.health.conditions import Seen, watch_conditions
+from vector_observer.core.intake import events
+from vector_observer.core.intake.losses import cross_gap, note_losses
+from vector_observer.core.intake.magnetometer import compare_with_gyro, restart_mag
+from vector_observer.core.intake.screening import is_gyro_frozen, mount_imu, screen_imu
+from vector_observer.core.intake.velocity import date_velocity
+from vector_observer.core.intake.window import add_field, add_imu, open_window
+from vector_observer.core.output import attitude, form_answer, read_out, take_first_heading, widen
 from vector_observer.core.parameters.coefficients import Coefficients
-
-UNKNOWN_STDDEV = math.sqrt(3.3)  # rad, of an angle that could be anything
-LONGEST_HOLD = 0.5  # s for which the first answers wait for a heading
+from vector_observer.core.state import State
 
 _INSTANT = 1e-12  # s
 _OLDEST_MAG = 0.5  # s; a sample further from the IMU's stamp is on another clock
-_BRIDGED_GAP = 0.4  # s; the gyro's rate is held across gaps up to this long
 _LARGEST_BIAS = 20.0  # rad/s; beyond it the estimate has diverged
 
-
-class Carry(NamedTuple):
-    """What brings a magnetometer sample from its own stamp to the present."""
-
-    used: int  # Magnetometer.accepted when a sample was last taken
-    age: float  # s, of that sample
-    omega: Vector  # rad/s, the mean rate over about that time
+_AFRESH = events.STARTED | events.RESTART
+_LOSSES = events.GAP | events.GYRO_CLIPPED | events.ACCEL_CLIPPED | events.HELD
+_ODD_STAMP = events.NO_STAMPS | events.CLOCK_FORWARD  # no other sensor's can be judged by it
 
 
-class Tracker(NamedTuple):
-    """All that changes at every sample."""
-
-    ready: bool
-    clock: Clock
-    imu: Imu
-    mag: Magnetometer
-    carry: Carry
-    window: Window
-    fields: FieldWindow
-
-
-class Output(NamedTuple):
-    world: Quaternion  # from the level frame to the world
-    tilt_stddev: float
-    heading_stddev: float
-
-
-def start(c: Coefficients) -> tuple[Tracker, Belief, Output]:
+def start(c: Coefficients) -> State:
     """The state before any sample."""
-    clock, carry = start_clock(0, 0, 0.0), Carry(0, 0.0, ZERO)
-    window = open_window(IDENTITY)
-    tracker = Tracker(False, clock, NO_IMU, NO_MAGNETOMETER, carry, window, EMPTY_FIELD_WINDOW)
-    return tracker, start_belief(ZERO, c), Output(IDENTITY, math.pi, math.pi)
+    return State(start_belief(ZERO, c), (IDENTITY, c.initial_bias, math.pi, math.pi, False))
 
 
-def attitude(t: Tracker, output: Output) -> Quaternion:
-    """The estimate, from body to world."""
-    return multiply(output.world, t.window.attitude)
-
-
-def with_mag(t: Tracker, mag: Magnetometer) -> Tracker:
-    return Tracker(t.ready, t.clock, t.imu, mag, t.carry, t.window, t.fields)
-
-
-def track(
-    t: Tracker, belief: Belief, stamp: int, arrival: int, gyr: Vector, acc: Vector, c: Coefficients
-) -> tuple[Tracker, int, bool]:
-    """Take in an IMU sample. Gives the events, and whether `settle` must follow."""
-    if not -STAMP_LIMIT <= stamp <= STAMP_LIMIT:
-        return t, events.BAD_STAMP, False
-    gyr, acc = calibrate_imu(gyr, acc, c)
-    imu, found = screen_imu(t.imu, gyr, acc, t.clock.period)
+def advance(
+    s: State, c: Coefficients, stamp: int, arrival: int, gyr: Vector, acc: Vector, clipped: int
+) -> int:
+    """Take in an IMU sample, and the other sensors' that wait for it. Gives the events."""
+    imu, window, carry = s.imu, s.window, s.carry
+    if c.scales_imu:
+        gyr, acc = scale(gyr, c.gyro_scale), scale(acc, c.accel_scale)
+    found = screen_imu(imu, s.clock, stamp, arrival, gyr, acc, clipped, c)
     if found & events.SKIPPED:
-        return Tracker(t.ready, t.clock, imu, t.mag, t.carry, t.window, t.fields), found, False
-    clock, dt = start_clock(stamp, arrival, c.constant_dt), 0.0
-    if t.ready:
-        same = gyr == t.imu.gyr and acc == t.imu.acc
-        clock, dt, timing = tick(t.clock, stamp, arrival, same, c.constant_dt)
-        found |= timing
-    if found & events.SKIPPED:
-        return Tracker(t.ready, clock, t.imu, t.mag, t.carry, t.window, t.fields), found, False
-    if not t.ready or found & events.RESTART or imu.unit.inverse != t.imu.unit.inverse:
-        return Tracker(False, clock, imu, t.mag, t.carry, t.window, t.fields), found, True
+        return found
+    if c.adjusts_imu:
+        gyr, acc = mount_imu(gyr, acc, c)
+    before, imu.gyr, imu.acc = imu.gyr, gyr, acc
+    if s.world_velocity.waiting or s.body_velocity.waiting:
+        found |= _date_velocities(s, stamp, found)
+    if found & _AFRESH:
+        found |= _start_afresh(s, c)
+        form_answer(s)
+        return found
 
-    window, fields, b_hat = t.window, t.fields, belief.b_hat
-    lost = norm(gyr) * dt if imu.flat > 1 and c.recovery else 0.0
+    dt, b_hat = s.clock.dt, s.output.bias
+    if found & _LOSSES:
+        gyr = _reckon_losses(s, c, before, found)
+    age = 0.0 if not c.second_order else ACCEL_AGE if 0.5 * dt > ACCEL_AGE else 0.5 * dt
+    add_imu(window, gyr, acc, imu.unit.inverse, b_hat, dt, age)
+    omega = (gyr[0] - b_hat[0], gyr[1] - b_hat[1], gyr[2] - b_hat[2])
+    if carry.age > dt:
+        omega = blend(carry.omega, omega, 2.0 * dt / (carry.age + dt))
+    carry.omega = omega
+
+    mag = s.mag
+    if mag.waiting and mag.anchored:
+        age = (stamp - mag.stamp) * 1e-9
+        if not -_OLDEST_MAG <= age <= _OLDEST_MAG:
+            age = 0.0
+            found |= 0 if found & _ODD_STAMP else events.MAG_CLOCK
+        mag.waiting, carry.age = False, age + carry.latency
+        unit = mag.unit.inverse
+        add_field(s.fields, window.attitude, mag.field, unit, carry.offset, carry.omega, carry.age)
+
+    s.due = window.time > c.correction_period - 1e-9 and window.time > _INSTANT
+    # A sample that is most of its window would be answered without its own evidence.
+    if mag.waiting or (s.due and dt > 0.5 * c.correction_period):
+        found |= correct(s, c)
+        if mag.waiting:
+            found |= _anchor(s, c)
+    form_answer(s)
+    return found
+
+
+def _date_velocities(s: State, stamp: int, found: int) -> int:
+    foreign = 0
+    for sensor in (s.world_velocity, s.body_velocity):
+        if sensor.waiting:
+            foreign |= date_velocity(sensor, stamp, s.clock.elapsed)
+    return 0 if found & _ODD_STAMP else foreign
+
+
+def _reckon_losses(s: State, c: Coefficients, before: Vector, found: int) -> Vector:
+    """Tell the window what the IMU missed. Gives the rate to follow: none if the gyro is frozen."""
+    imu, clock, b_hat = s.imu, s.clock, s.output.bias
+    variance = 0.0
     if found & events.GAP:
-        window = _bridge(window, t.imu.gyr, gyr, b_hat, clock.gap - dt)
-        fields = EMPTY_FIELD_WINDOW
-    age = min(0.5 * dt, ACCEL_AGE) if c.second_order else 0.0
-    window = add_imu(window, gyr, scale(acc, imu.unit.inverse), b_hat, dt, age, lost)
-
-    omega = subtract(gyr, b_hat)
-    if t.carry.age > dt:
-        omega = blend(t.carry.omega, omega, 2.0 * dt / (t.carry.age + dt))
-    used = t.mag.accepted if found & events.GAP else t.carry.used  # one from the gap is of no use
-    t = Tracker(True, clock, imu, t.mag, Carry(used, t.carry.age, omega), window, fields)
-    due = window.time > max(c.correction_period - 1e-9, _INSTANT)
-    if t.mag.accepted == used:
-        return t, found, due
-    if used == 0 or t.mag.unit.inverse != belief.compass.unit:
-        return t, found, True  # `settle` starts β̂ from it
-
-    age = (stamp - t.mag.stamp) * 1e-9
-    if abs(age) > _OLDEST_MAG:
-        age = 0.0
-        if not found & (events.NO_STAMPS | events.CLOCK_FORWARD):
-            found |= events.MAG_CLOCK
-    return _take_mag(t, belief.compass, age, c), found, due
+        variance = cross_gap(s.window, before, imu.gyr, b_hat, clock.gap - clock.dt)
+        clear(s.fields)
+        s.mag.waiting = False  # one from the gap is of no use
+    variance += note_losses(s.window, imu, found, b_hat, clock.dt, c)
+    widen(s.output, variance, c)
+    return b_hat if is_gyro_frozen(imu) else imu.gyr
 
 
-def _take_mag(t: Tracker, compass: Compass, age: float, c: Coefficients) -> Tracker:
-    """Add the waiting sample, which is `age` seconds old by its stamp, to the window."""
-    age += compass.latency.seconds if c.mag_latency else 0.0
-    offset = compass.iron.offset if c.hard_iron else ZERO
-    beta, omega = scale(t.mag.field, t.mag.unit.inverse), t.carry.omega
-    fields = add_field(t.fields, t.window.attitude, beta, offset, scale(omega, age))
-    return Tracker(True, t.clock, t.imu, t.mag, Carry(t.mag.accepted, age, omega), t.window, fields)
+def correct(s: State, c: Coefficients) -> int:
+    """Correct the belief with the window, and open the next. Gives the events."""
+    window, s.due = s.window, False
+    if window.time <= _INSTANT:
+        return 0
+    before = attitude(s)
+    belief, level, found = correct_belief(s.belief, window, s.fields, c)
+    if not _is_sound(belief, level):
+        return events.DIVERGED | _start_afresh(s, c)
+    s.belief = belief
+    found |= _watch_input(s, c, belief.rest.verdict.still, belief.compass.rejection.disturbed)
+    open_window(window, level)
+    clear(s.fields)
+    s.world_velocity.fresh = s.body_velocity.fresh = False
+    s.carry.latency = belief.compass.latency.seconds if c.mag_latency else 0.0
+    s.carry.offset = belief.compass.iron.offset if c.hard_iron else ZERO
+    read_out(s, c, before)
+    return found
 
 
-def _bridge(w: Window, before: Vector, after: Vector, b_hat: Vector, gap: float) -> Window:
-    """Cross a gap. The sums from before it may be in another level frame, and are dropped."""
-    lost = missed_in_gap(subtract(before, b_hat), subtract(after, b_hat), gap)
-    turned = w.attitude
-    if gap < _BRIDGED_GAP:
-        turned = add_imu(w, blend(before, after, 0.5), ZERO, b_hat, gap, 0.0, 0.0).attitude
-    return Window(turned, turned, 0.0, ZERO, ZERO, ZERO, w.lost + lost)
+def _watch_input(s: State, c: Coefficients, at_rest: bool, mag_disturbed: bool) -> int:
+    window, share = s.window, 1.0 / s.window.time
+    omega_m, alpha = scale(window.omega_m, share), scale(window.alpha_body, share)
+    beta = scale(s.fields.beta_body, 1.0 / max(s.fields.samples, 1.0))
+    if s.imu.accel.noisy:  # a simulator's field does stand still beside a gyro that is wrong
+        compare_with_gyro(s.mag, omega_m, window.time)
+    seen = Seen(window.time, omega_m, alpha, beta, window.lost == 0.0, at_rest, mag_disturbed)
+    begun = watch_conditions(s.conditions, s.figures, seen, s.imu, s.mag, c.use_mag)
+    s.output.mag_disturbed = bool(s.conditions.active & events.MAG_DISTURBED)
+    return begun
 
 
-def settle(
-    t: Tracker, belief: Belief, output: Output, c: Coefficients
-) -> tuple[Tracker, Belief, Output, int]:
-    """The occasional work: a start, a correction, or a magnetometer's first sample."""
-    before = attitude(t, output)
-    level, mag, carry, found = t.window.attitude, t.mag, t.carry, 0
-    afresh = not t.ready
-    if t.ready and t.window.time > _INSTANT:
-        accel_unit = 1.0 / t.imu.unit.inverse
-        belief, level, found = correct_belief(belief, t.window, t.fields, accel_unit, c)
-        if not _is_sound(belief, level):
-            afresh, found = True, events.DIVERGED
-    if afresh:
-        level = first_attitude(t.imu.acc)
-        belief = start_belief(scale(t.imu.acc, t.imu.unit.inverse), c)
-        mag, carry = restart_mag(mag, mag.accepted != carry.used), Carry(0, 0.0, ZERO)
-    if mag.accepted != carry.used:
-        beta = scale(mag.field, mag.unit.inverse)
-        first = add_field(EMPTY_FIELD_WINDOW, level, beta, ZERO, ZERO)
-        belief, carry = anchor(belief, first, mag.unit.inverse, c), Carry(mag.accepted, 0.0, ZERO)
-    tracker = Tracker(True, t.clock, t.imu, mag, carry, open_window(level), EMPTY_FIELD_WINDOW)
-    return tracker, belief, read_out(belief, level, before, c), found
+def _start_afresh(s: State, c: Coefficients) -> int:
+    """From the last sample alone."""
+    imu, before = s.imu, attitude(s)
+    s.belief = start_belief(scale(imu.acc, imu.unit.inverse), c)
+    open_window(s.window, first_attitude(imu.acc))
+    clear(s.fields)
+    clear(s.carry)
+    clear(s.output)
+    clear(s.conditions)
+    restart_mag(s.mag)
+    s.starts, s.due, s.output.started = s.starts + 1, False, s.clock.elapsed
+    read_out(s, c, before)
+    return events.STARTED | (_anchor(s, c) if s.mag.waiting else 0)
+
+
+def _anchor(s: State, c: Coefficients) -> int:
+    """Start β̂ from the waiting sample, the first of its field."""
+    mag = s.mag
+    clear(s.fields)
+    add_field(s.fields, s.window.attitude, mag.field, mag.unit.inverse, ZERO, ZERO, 0.0)
+    s.belief = anchor(s.belief, s.fields, mag.unit.inverse, c)
+    clear(s.fields)
+    clear(s.carry)
+    clear(s.conditions.turn)
+    mag.waiting, mag.anchored, s.conditions.silence = False, True, 0.0
+    if s.output.has_heading:
+        read_out(s, c, attitude(s))
+        return 0
+    take_first_heading(s, c)
+    return events.FIRST_HEADING
 
 
 def first_attitude(acc: Vector) -> Quaternion:
@@ -204,14 +188,3 @@ def _is_sound(belief: Belief, level: Quaternion) -> bool:
         and square(belief.heading.beta_hat) + square(belief.compass.iron.offset) < 1e6
         and abs(variances) < 1e12
     )
-
-
-def read_out(belief: Belief, level: Quaternion, before: Quaternion, c: Coefficients) -> Output:
-    """R̂'s turn about the vertical, with the sign that keeps the quaternion near `before`."""
-    world = c.free_world
-    if belief.compass.unit > 0.0:
-        world = multiply(c.magnetic_world, northing(belief.heading.beta_hat))
-    if overlap(multiply(world, level), before) < 0.0:
-        world = (-world[0], -world[1], -world[2], -world[3])
-    tilt_stddev, heading_stddev = uncertainty(belief, c)
-    return Output(world, tilt_stddev, heading_stddev)

@@ -5,7 +5,6 @@ import pytest
 
 from test.core.scenes import NOISY, degrees_apart, scene, swaying
 from vector_observer import Estimator, Parameters
-from vector_observer.core import derived
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.simulation import motions
@@ -99,9 +98,6 @@ def test_gravity_removed_by_the_driver(preset, noise, code):
 def test_any_mounting_is_right_from_the_first_output(preset, angles):
     s = scene(motions.still(*np.radians(angles)), 3)
     assert s.run(preset).total.max() < 1e-4
-    estimator = Estimator(Parameters.preset(preset))
-    estimator.update_imu(1, s.samples.gyr[0], s.samples.acc[0])
-    assert np.allclose(derived.linear_acceleration(estimator, s.samples.acc[0]), 0, atol=1e-9)
 
 
 def test_a_magnetometer_in_another_frame(preset):

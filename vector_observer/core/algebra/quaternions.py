@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vector_observer.core.algebra import rotation
-from vector_observer.core.intake.samples import Floats
+from vector_observer.core.algebra.arrays import Floats
 
 
 def _columns(rows: ArrayLike) -> Any:

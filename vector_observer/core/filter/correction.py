@@ -6,6 +6,7 @@ from typing import NamedTuple
 from vector_observer.core.algebra.least_squares import Fit, variance_along
 from vector_observer.core.algebra.rotation import Quaternion, multiply, normalise
 from vector_observer.core.algebra.vector import (
+    IDENTITY_MATRIX,
     ZERO,
     ZERO_MATRIX,
     Matrix,
@@ -44,15 +45,9 @@ from vector_observer.core.filter.recovery import (
     watch_tilt,
 )
 from vector_observer.core.filter.rest import MOVING, Rest, watch_rest
-from vector_observer.core.health import events
-from vector_observer.core.health.conditions import (
-    MAG_TIMEOUT,
-    NO_CONDITIONS,
-    Conditions,
-    watch_conditions,
-)
+from vector_observer.core.intake import events
+from vector_observer.core.intake.magnetometer import MAG_TIMEOUT
 from vector_observer.core.intake.window import (
-    EMPTY_FIELD_WINDOW,
     Field,
     FieldWindow,
     Motion,
@@ -78,17 +73,15 @@ class Belief(NamedTuple):
     silence: float  # s since the last correction that had a magnetometer sample
     rest: Rest
     watch: Watch
-    conditions: Conditions
 
 
 def start_belief(alpha: Vector, c: Coefficients) -> Belief:
     covariance = add_diagonal(ZERO_MATRIX, c.bias_stddev * c.bias_stddev)
-    compass = start_compass(mean_field(EMPTY_FIELD_WINDOW, 0.0), 0.0, c)
+    compass = start_compass(Field(0.0, ZERO, ZERO, IDENTITY_MATRIX), 0.0, c)
     inertial = start_inertial(alpha, c)
     return Belief(
-        c.initial_bias, covariance, inertial, NO_HEADING, compass, 0.0, MOVING, START_WATCH,
-        NO_CONDITIONS,
-    )  # fmt: skip
+        c.initial_bias, covariance, inertial, NO_HEADING, compass, 0.0, MOVING, START_WATCH
+    )
 
 
 def anchor(s: Belief, first: FieldWindow, unit: float, c: Coefficients) -> Belief:
@@ -96,13 +89,11 @@ def anchor(s: Belief, first: FieldWindow, unit: float, c: Coefficients) -> Belie
     field = mean_field(first, 0.0)
     heading = Heading(field.beta_m, 1.0 if c.adaptive_heading else 0.01, ZERO)
     compass = start_compass(field, unit, c)
-    return Belief(
-        s.b_hat, s.bias_covariance, s.inertial, heading, compass, 0.0, s.rest, s.watch, s.conditions
-    )
+    return Belief(s.b_hat, s.bias_covariance, s.inertial, heading, compass, 0.0, s.rest, s.watch)
 
 
 def correct_belief(
-    s: Belief, window: Window, fields: FieldWindow, accel_unit: float, c: Coefficients
+    s: Belief, window: Window, fields: FieldWindow, c: Coefficients
 ) -> tuple[Belief, Quaternion, int]:
     """The new belief, the attitude in its level frame, and the events."""
     motion, attitude = mean_motion(window, s.b_hat), window.attitude
@@ -113,7 +104,8 @@ def correct_belief(
     wander = c.bias_drift * c.bias_drift + c.turn_bias_drift * c.turn_bias_drift * motion.spin
     wander = wander * motion.time + upset.bias
     bias = Fit(ZERO, add_diagonal(s.bias_covariance, wander))
-    rest = watch_rest(s.rest, motion, field, has_field, bias, c)
+    blind = window.gyro_blind + window.accel_blind > 0.0
+    rest = MOVING if blind else watch_rest(s.rest, motion, field, has_field, bias, c)
 
     lost = is_lost(s.inertial, motion, upset.tilt + missed)
     if lost:
@@ -140,17 +132,11 @@ def correct_belief(
     inertial, turn = relevel(inertial, bias.step)
     heading, turn = realign(heading, turn, bias.step, c.adaptive_heading)
 
-    conditions = watch_conditions(
-        s.conditions, motion, field, has_field, compass, rest, inertial.at_last_rest, accel_unit, c
-    )
     b_hat = add(add(s.b_hat, bias.step), add(alpha_step, beta_step))
     silence = 0.0 if has_field else field.interval
-    found = conditions.active & ~s.conditions.active
-    found |= events.RECOVERY if upset.heading > 0.0 else 0
+    found = events.RECOVERY if upset.heading > 0.0 else 0
     return (
-        Belief(
-            b_hat, bias.covariance, inertial, heading, compass, silence, rest, watch, conditions
-        ),
+        Belief(b_hat, bias.covariance, inertial, heading, compass, silence, rest, watch),
         normalise(multiply(turn, attitude)),
         found,
     )

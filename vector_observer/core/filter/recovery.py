@@ -70,11 +70,6 @@ START_WATCH = Watch(
 NO_UPSET = Upset(0.0, 0.0, 0.0)
 
 
-def missed_in_gap(before: Vector, after: Vector, gap: float) -> float:
-    """The angle by which the body may have turned unseen, from its rates on either side."""
-    return min(0.25 * gap * (norm(before) + norm(after) + 2.0 * gap), 2.0)
-
-
 def watch_tilt(
     w: TiltWatch, motion: Motion, gravity: float, field_residual: float, c: Coefficients
 ) -> TiltWatch:

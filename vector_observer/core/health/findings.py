@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from vector_observer.core.filter.correction import Belief
-from vector_observer.core.health import events
-from vector_observer.core.health.monitor import gyro_factor
+from vector_observer.core.health.conditions import Figures
+from vector_observer.core.intake import events
 from vector_observer.core.intake.screening import GYRO_LIMIT
 from vector_observer.core.parameters.coefficients import GRAVITY
 
@@ -27,7 +26,6 @@ SKIP_CAUSES = {
 
 CODES = SKIP_CAUSES | {
     events.BAD_VELOCITY: "bad_velocity",
-    events.VELOCITY_CLOCK: "velocity_clock",
     events.GAP: "gap",
     events.CLOCK_FORWARD: "clock_forward",
     events.CLOCK_BACK: "clock_back",
@@ -35,7 +33,9 @@ CODES = SKIP_CAUSES | {
     events.BURST: "burst",
     events.NO_STAMPS: "no_stamps",
     events.GYRO_CLIPPED: "gyro_clipped",
+    events.ACCEL_CLIPPED: "accel_clipped",
     events.MAG_CLOCK: "mag_clock",
+    events.VELOCITY_CLOCK: "velocity_clock",
     events.RECOVERY: "recovery",
     events.DIVERGED: "diverged",
     events.MAG_SILENT: "mag_silent",
@@ -45,10 +45,17 @@ CODES = SKIP_CAUSES | {
     events.ACCEL_UNITS: "accel_units",
     events.NO_GRAVITY: "no_gravity",
     events.GYRO_UNITS: "gyro_units",
+    events.IMU_FROZEN: "imu_frozen",
+    events.MAG_FROZEN: "mag_frozen",
+    events.MAG_AXES: "mag_axes",
 }
 
 ROOT_CAUSES = events.GYRO_UNITS | events.ACCEL_UNITS | events.NO_GRAVITY
+ROOT_CAUSES |= events.IMU_FROZEN | events.MAG_FROZEN | events.MAG_AXES
 """These bring other findings with them, so they are listed first."""
+
+OF_WRONG_AXES = events.MAG_DISTURBED | events.RECOVERY
+"""These would blame iron and accelerations, so they are left out while `mag_axes` holds."""
 
 _FIXED = {
     events.BAD_STAMP: "IMU samples whose stamp is not a usable time were skipped: check the driver",
@@ -75,15 +82,17 @@ _FIXED = {
     "and the link, or set constant_dt if only the stamps are wrong",
     events.CLOCK_FORWARD: "the clock stepped forward; the estimate was kept: "
     "set the clock before the driver starts",
-    events.CLOCK_BACK: "the clock stepped back a little; the estimate was kept: "
-    "set constant_dt if that is frequent",
+    events.CLOCK_BACK: "the clock stepped back or wrapped while the samples went on; the estimate "
+    "was kept: set constant_dt if that is frequent",
     events.RESTART: "the clock went back, as when a recording loops; the estimate started afresh",
     events.BURST: "several IMU samples share each stamp, so they were spaced evenly: "
     "set constant_dt to the true period",
     events.NO_STAMPS: "the IMU's stamps are zero or never change, so constant_dt is used if set, "
     "and else the time of arrival",
-    events.GYRO_CLIPPED: "the gyro stayed at the end of its range, so part of a turn was missed: "
-    "choose a wider range in the driver",
+    events.GYRO_CLIPPED: "the gyro clipped or overflowed at the end of its range, so part of a "
+    "turn was missed: choose a wider range in the driver",
+    events.ACCEL_CLIPPED: "the accelerometer clipped at the end of its range, so it did not show "
+    "the tilt: choose a wider range in the driver, or damp the sensor's mounting",
     events.MAG_CLOCK: "magnetometer samples are stamped over 0.5 s from the IMU's, so they were "
     "used on arrival: stamp both from one clock",
     events.BAD_VELOCITY: "velocity samples that are all NaN, infinite or absurd were skipped: "
@@ -100,16 +109,23 @@ _FIXED = {
     "hard or soft iron: run `vector-observer calibrate` for mag_bias_x/y/z and mag_soft_iron",
     events.NO_GRAVITY: "the accelerometer reads almost nothing, so there is no tilt: stop the "
     "driver from removing gravity, and use remove_gravity_vector instead",
+    events.IMU_FROZEN: "the IMU froze, repeating one reading with fresh stamps, so any motion was "
+    "missed: check its wiring and power, and restart the driver",
+    events.MAG_FROZEN: "the magnetometer froze, repeating one reading with fresh stamps, so "
+    "heading follows the gyro alone: check its wiring and power, and restart the driver",
+    events.MAG_AXES: "the field does not turn the way that the gyro says, so their axes or signs "
+    "differ: set mag_mounting, which `vector-observer calibrate` finds, or mend a reversed axis "
+    "in the driver",
 }
 
 
-def _mag_silent(belief: Belief) -> str:
-    what = "the magnetometer fell silent" if belief.compass.unit else "no magnetometer samples"
+def _mag_silent(figures: Figures) -> str:
+    what = "the magnetometer fell silent" if figures.mag_heard else "no magnetometer samples"
     return f"{what}, so heading follows the gyro alone: check imu/mag, or set use_mag to false"
 
 
-def _mag_units(belief: Belief) -> str:
-    strength = 1.0 / belief.compass.unit
+def _mag_units(figures: Figures) -> str:
+    strength = figures.field_strength
     guesses = ((0.1, 2.0, "gauss"), (10.0, 150.0, "µT"), (2e4, 7e4, "nT"))
     unit = next((name for low, high, name in guesses if low < strength < high), "another unit")
     return (
@@ -118,8 +134,8 @@ def _mag_units(belief: Belief) -> str:
     )
 
 
-def _accel_units(belief: Belief) -> str:
-    reading = belief.conditions.gravity
+def _accel_units(figures: Figures) -> str:
+    reading = figures.gravity
     factor = GRAVITY if 0.9 < reading < 1.1 else GRAVITY / reading
     return (
         f"the accelerometer shows gravity as {reading:.3g} instead of 9.81 m/s²; tilt is right, "
@@ -127,29 +143,26 @@ def _accel_units(belief: Belief) -> str:
     )
 
 
-def _gyro_units(belief: Belief) -> str:
-    factor = gyro_factor(belief.conditions.gyro)
+def _gyro_units(figures: Figures) -> str:
+    factor = figures.gyro_factor
     remedy = f"divide gyro_scale by {factor:.3g}"
-    if 8.0 < factor < 200.0:
+    if 20.0 < factor < 200.0:
         remedy = (
             f"deg/s would give about 57; if it is that, set gyro_scale to {math.radians(1):.7f}"
         )
     return f"the gyro reads {factor:.3g} times the turn that the vectors show: {remedy}"
 
 
-_MEASURED: dict[int, Callable[[Belief], str]] = {
+_MEASURED: dict[int, Callable[[Figures], str]] = {
     events.MAG_SILENT: _mag_silent,
     events.MAG_UNITS: _mag_units,
     events.ACCEL_UNITS: _accel_units,
     events.GYRO_UNITS: _gyro_units,
 }
 
-WITH_FIGURES = sum(_MEASURED)
-"""The events whose words quote the belief at the time that they happen."""
 
-
-def describe(event: int, belief: Belief) -> str:
-    return _MEASURED[event](belief) if event in _MEASURED else _FIXED[event]
+def describe(event: int, figures: Figures) -> str:
+    return _MEASURED[event](figures) if event in _MEASURED else _FIXED[event]
 
 
 def describe_frames(imu_frame: str, mag_frame: str) -> str:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from vector_observer.core.algebra.arrays import Floats as Floats
+
 Stamps = NDArray[np.int64]
 
 NO_STAMP = -(2**63)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from vector_observer.core.algebra.vector import Vector
-from vector_observer.core.health import events
+from vector_observer.core.intake import events
 from vector_observer.core.intake.clock import SLOWEST_PERIOD, mean_period
 from vector_observer.core.intake.samples import NO_STAMP
 

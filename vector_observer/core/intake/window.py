@@ -4,9 +4,11 @@ The vectors are kept in the level frame, whose z axis is α̂. Turning α̂ and 
 gyro is the same as leaving them there and turning one quaternion, `attitude`, the other way.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from vector_observer.core.algebra.rotation import (
+    IDENTITY,
     Quaternion,
     from_rotation_vector,
     multiply,
@@ -17,38 +19,42 @@ from vector_observer.core.algebra.vector import (
     ZERO,
     Matrix,
     Vector,
-    add,
-    add_scaled,
-    cross,
     scale,
     square,
     subtract,
 )
-from vector_observer.core.paper.equations import turn
+from vector_observer.core.dialect import clear
 
 _SMALL_TURN = 0.1  # rad; two terms of its series are right to 0.01°
 _NO_SUM: Quaternion = (0.0, 0.0, 0.0, 0.0)
 
 
-class Window(NamedTuple):
+@dataclass(slots=True)
+class Window:
     """Integrals over the time since the last correction."""
 
-    attitude: Quaternion  # body to level, now
-    start: Quaternion  # the same at the last correction
-    time: float  # s
-    omega_m: Vector
-    alpha_body: Vector
-    alpha_m: Vector
-    lost: float  # rad of rotation that the gyro may have missed
+    attitude: Quaternion = IDENTITY  # body to level, now
+    start: Quaternion = IDENTITY  # the same at the last correction
+    time: float = 0.0  # s
+    omega_m: Vector = ZERO
+    alpha_body: Vector = ZERO
+    alpha_m: Vector = ZERO
+    # The squares of the next two add up from window to window, as variances do.
+    lost: float = 0.0  # rad of rotation that the gyro may have missed
+    lost_axes: Vector = ZERO  # the part of it that clipping lost, about each body axis
+    # The next two may exceed `time`, as a range's first clipping is recognised only at its end.
+    gyro_blind: float = 0.0  # s for which the gyro was clipped or frozen
+    accel_blind: float = 0.0  # s, the same for the accelerometer
 
 
-class FieldWindow(NamedTuple):
+@dataclass(slots=True)
+class FieldWindow:
     """Sums over the magnetometer's samples since the last correction."""
 
-    samples: float
-    beta_body: Vector  # as measured
-    beta_m: Vector  # less the hard iron, and carried to the present
-    attitude: Quaternion
+    samples: float = 0.0
+    beta_body: Vector = ZERO  # as measured
+    beta_m: Vector = ZERO  # less the hard iron, and carried to the present
+    attitude: Quaternion = _NO_SUM
 
 
 class Motion(NamedTuple):
@@ -72,46 +78,67 @@ class Field(NamedTuple):
     rotation: Matrix  # body to level
 
 
-EMPTY_FIELD_WINDOW = FieldWindow(0.0, ZERO, ZERO, _NO_SUM)
-
-
-def open_window(attitude: Quaternion) -> Window:
-    return Window(attitude, attitude, 0.0, ZERO, ZERO, ZERO, 0.0)
+def open_window(w: Window, attitude: Quaternion) -> None:
+    clear(w)
+    w.attitude = w.start = attitude
 
 
 def add_imu(
-    w: Window, omega_m: Vector, alpha: Vector, b_hat: Vector, dt: float, age: float, lost: float
-) -> Window:
-    """Turn by one gyro sample, and add an accelerometer sample that is `age` seconds old."""
-    attitude = multiply(w.attitude, turn(omega_m, b_hat, dt))
-    present = add_scaled(alpha, cross(alpha, subtract(omega_m, b_hat)), age)
-    return Window(
-        attitude,
-        w.start,
-        w.time + dt,
-        add_scaled(w.omega_m, omega_m, dt),
-        add_scaled(w.alpha_body, alpha, dt),
-        add_scaled(w.alpha_m, rotate(attitude, present), dt),
-        w.lost + lost,
+    w: Window, omega_m: Vector, acc: Vector, unit: float, b_hat: Vector, dt: float, age: float
+) -> None:
+    """Turn by one gyro sample, and add an accelerometer sample that is `age` seconds old.
+
+    `unit` takes `acc` to g. The vectors are written out, as each call costs the node time.
+    """
+    (gx, gy, gz), (bx, by, bz), (ax, ay, az) = omega_m, b_hat, acc
+    ox, oy, oz = gx - bx, gy - by, gz - bz
+    ax, ay, az = ax * unit, ay * unit, az * unit
+    w.attitude = attitude = multiply(w.attitude, from_rotation_vector((ox * dt, oy * dt, oz * dt)))
+    present = (
+        ax + (ay * oz - az * oy) * age,
+        ay + (az * ox - ax * oz) * age,
+        az + (ax * oy - ay * ox) * age,
     )
+    lx, ly, lz = rotate(attitude, present)
+    w.time += dt
+    x, y, z = w.omega_m
+    w.omega_m = (x + gx * dt, y + gy * dt, z + gz * dt)
+    x, y, z = w.alpha_body
+    w.alpha_body = (x + ax * dt, y + ay * dt, z + az * dt)
+    x, y, z = w.alpha_m
+    w.alpha_m = (x + lx * dt, y + ly * dt, z + lz * dt)
 
 
 def add_field(
-    w: FieldWindow, attitude: Quaternion, beta: Vector, offset: Vector, turned: Vector
-) -> FieldWindow:
-    """Add a sample since which the body has turned by the rotation vector `turned`."""
-    present = subtract(beta, offset)
-    if square(turned) < _SMALL_TURN * _SMALL_TURN:
-        swept = cross(present, turned)
-        present = add_scaled(add(present, swept), cross(swept, turned), 0.5)
+    w: FieldWindow,
+    attitude: Quaternion,
+    field: Vector,
+    unit: float,
+    offset: Vector,
+    omega: Vector,
+    age: float,
+) -> None:
+    """Add a sample since which the body has turned at `omega` for `age` seconds."""
+    (bx, by, bz), (x, y, z), (tx, ty, tz) = field, offset, omega
+    bx, by, bz = bx * unit, by * unit, bz * unit
+    tx, ty, tz = tx * age, ty * age, tz * age
+    x, y, z = bx - x, by - y, bz - z
+    if tx * tx + ty * ty + tz * tz < _SMALL_TURN * _SMALL_TURN:
+        sx, sy, sz = y * tz - z * ty, z * tx - x * tz, x * ty - y * tx
+        present = (
+            x + sx + (sy * tz - sz * ty) * 0.5,
+            y + sy + (sz * tx - sx * tz) * 0.5,
+            z + sz + (sx * ty - sy * tx) * 0.5,
+        )
     else:
-        present = rotate(from_rotation_vector(scale(turned, -1.0)), present)
-    return FieldWindow(
-        w.samples + 1.0,
-        add(w.beta_body, beta),
-        add(w.beta_m, rotate(attitude, present)),
-        _sum(w.attitude, attitude),
-    )
+        present = rotate(from_rotation_vector((-tx, -ty, -tz)), (x, y, z))
+    lx, ly, lz = rotate(attitude, present)
+    w.samples += 1.0
+    x, y, z = w.beta_body
+    w.beta_body = (x + bx, y + by, z + bz)
+    x, y, z = w.beta_m
+    w.beta_m = (x + lx, y + ly, z + lz)
+    w.attitude = _sum(w.attitude, attitude)
 
 
 def mean_motion(w: Window, b_hat: Vector) -> Motion:

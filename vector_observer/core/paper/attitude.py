@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.algebra.rotation import (
     IDENTITY,
     Quaternion,
@@ -12,7 +13,6 @@ from vector_observer.core.algebra.rotation import (
     rotate,
 )
 from vector_observer.core.algebra.vector import Vector, cross, square
-from vector_observer.core.intake.samples import Floats
 
 
 def r_tilde(alpha: Vector, beta: Vector, alpha_i: Vector, beta_i: Vector) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vector_observer.core.intake.samples import Floats
+from vector_observer.core.algebra.arrays import Floats
 from vector_observer.errors import InputError
 
 

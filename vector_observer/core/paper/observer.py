@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.algebra.rotation import conjugate, rotate
 from vector_observer.core.algebra.vector import ZERO, Vector, add, add_scaled, cross, subtract
-from vector_observer.core.intake.samples import Floats
 from vector_observer.core.paper.equations import correct, turn
 from vector_observer.core.paper.gain import make_gain
 from vector_observer.errors import InputError

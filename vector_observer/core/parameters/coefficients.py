@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
+from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.algebra.rotation import (
     IDENTITY,
     Quaternion,
@@ -14,8 +16,7 @@ from vector_observer.core.algebra.rotation import (
     multiply,
     to_matrix,
 )
-from vector_observer.core.algebra.vector import Matrix, Vector
-from vector_observer.core.intake.samples import Floats
+from vector_observer.core.algebra.vector import IDENTITY_MATRIX, Matrix, Vector
 from vector_observer.core.paper.gain import Gain, make_gain
 from vector_observer.core.parameters.presets import NO_EXTENSIONS
 from vector_observer.core.parameters.values import Parameters
@@ -30,17 +31,20 @@ _WORLDS = {
 }
 
 
-class Coefficients(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Coefficients:
     """Fields named as a parameter are that parameter."""
 
     k_alpha: Gain
     k_beta: Gain
     l_alpha: Gain
     l_beta: Gain
+    scales_imu: bool  # whether gyro_scale or accel_scale changes a reading
     adjusts_imu: bool  # whether the next three change a reading
     gyro_matrix: Matrix  # the IMU's mounting
     accel_matrix: Matrix  # the same · accel_axis_scale
     accel_offset: Vector
+    adjusts_mag: bool  # whether the next two do
     mag_bias: Vector
     mag_matrix: Matrix  # the IMU's mounting · the magnetometer's · soft iron
     magnetic_world: Quaternion  # from magnetic ENU to the output's world
@@ -66,6 +70,7 @@ class Coefficients(NamedTuple):
     use_mag: bool
     use_velocity: bool
     constant_dt: float
+    time_jump_threshold: float
     gyro_scale: float
     accel_scale: float
     initial_bias: Vector
@@ -78,21 +83,25 @@ def derive(parameters: Parameters) -> Coefficients:
         p = p.replace(k_alpha=1e6, k_beta=1e6, l_alpha=0.0, l_beta=0.0, **NO_EXTENSIONS)
     from_enu, from_level = _WORLDS[p.world_frame]
     imu, mag = (np.array(to_matrix(from_euler(*m))) for m in (p.imu_mounting, p.mag_mounting))
+    mag_bias = (p.mag_bias_x, p.mag_bias_y, p.mag_bias_z)
+    mag_matrix = _matrix(imu @ mag @ np.reshape(p.mag_soft_iron, (3, 3)))
     derived = {
         "k_alpha": make_gain("k_alpha", p.k_alpha),
         "k_beta": make_gain("k_beta", p.k_beta),
         "l_alpha": make_gain("l_alpha", p.l_alpha),
         "l_beta": make_gain("l_beta", p.l_beta),
-        "mag_bias": (p.mag_bias_x, p.mag_bias_y, p.mag_bias_z),
-        "mag_matrix": _matrix(imu @ mag @ np.reshape(p.mag_soft_iron, (3, 3))),
+        "adjusts_mag": any(mag_bias) or mag_matrix != IDENTITY_MATRIX,
+        "mag_bias": mag_bias,
+        "mag_matrix": mag_matrix,
+        "scales_imu": (p.gyro_scale, p.accel_scale) != (1.0, 1.0),
         "adjusts_imu": any(p.imu_mounting + p.accel_offset) or set(p.accel_axis_scale) != {1.0},
         "gyro_matrix": _matrix(imu),
         "accel_matrix": _matrix(imu * p.accel_axis_scale),
         "magnetic_world": multiply(_yaw(p.yaw_offset), multiply(from_enu, _yaw(-p.declination))),
         "free_world": multiply(_yaw(p.yaw_offset + p.initial_yaw), from_level),
     }
-    values = p.as_dict() | derived
-    return Coefficients._make(values[name] for name in Coefficients._fields)
+    values: dict[str, Any] = p.as_dict() | derived
+    return Coefficients(**{field.name: values[field.name] for field in fields(Coefficients)})
 
 
 def _matrix(array: Floats) -> Matrix:

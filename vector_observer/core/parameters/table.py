@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
+import reprlib
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -39,6 +40,7 @@ def _group(name: str, *settings: Setting) -> dict[str, Setting]:
     return {setting.name: setting._replace(group=name) for setting in settings}
 
 
+_short = reprlib.repr  # a huge list is not echoed
 _TURN = 2 * math.pi
 _IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 
@@ -97,6 +99,8 @@ ESTIMATOR_SETTINGS = _group(
     Setting("use_mag", True, "", "Use the magnetometer. Without it, heading is relative."),
     Setting("constant_dt", 0.0, "s", "Time between IMU samples; 0 takes it from the stamps.",
             0.0, 10.0),
+    Setting("time_jump_threshold", 1.0, "s", "Start afresh when time goes back by more than "
+            "this, unless the samples go on smoothly, as when a counter wraps.", 0.0, 1e9),
     Setting("stateless", False, "", "Solve each sample from the accelerometer and magnetometer "
             "alone, to check them."),
     Setting("gyro_scale", 1.0, "", "Factor that turns the gyro into rad/s: 0.0174533 for deg/s.",
@@ -141,22 +145,25 @@ def check(setting: Setting, value: Any) -> Value:
     default = setting.default
     if isinstance(default, bool):
         if not isinstance(value, bool | np.bool_):
-            raise InputError(f"{setting.name} must be true or false, not {value!r}")
+            raise InputError(f"{setting.name} must be true or false, not {_short(value)}")
         return bool(value)
     if isinstance(default, str):
         if not isinstance(value, str) or (setting.choices and value not in setting.choices):
             wanted = f"one of {', '.join(setting.choices)}" if setting.choices else "text"
-            raise InputError(f"{setting.name} must be {wanted}, not {value!r}")
+            raise InputError(f"{setting.name} must be {wanted}, not {_short(value)}")
         return value
     if isinstance(default, tuple):
         return _numbers(setting, value, len(default))
     if setting.name in GAINS and isinstance(value, Iterable) and not isinstance(value, str):
+        if np.array(value, dtype=object).size != 9:
+            wanted = "a number, or a list of 9 numbers for a matrix"
+            raise InputError(f"{setting.name} must be {wanted}, not {_short(value)}")
         matrix = _numbers(setting._replace(low=-setting.high), value, 9)
         make_gain(setting.name, matrix)
         return matrix
     number = _number(setting, value)
     if isinstance(default, int) and not number.is_integer():
-        raise InputError(f"{setting.name} must be a whole number, not {value!r}")
+        raise InputError(f"{setting.name} must be a whole number, not {_short(value)}")
     return type(default)(number)
 
 
@@ -175,12 +182,12 @@ def _number(setting: Setting, value: Any) -> float:
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (is_number and setting.low <= value <= setting.high and math.isfinite(value)):
         limits = f"from {setting.low:g} to {setting.high:g} {setting.unit}".rstrip()
-        raise InputError(f"{setting.name} must be a number {limits}, not {value!r}")
+        raise InputError(f"{setting.name} must be a number {limits}, not {_short(value)}")
     return float(value)
 
 
 def _numbers(setting: Setting, value: Any, count: int) -> tuple[float, ...]:
     entries = np.array(value, dtype=object).ravel().tolist()
     if len(entries) != count:
-        raise InputError(f"{setting.name} must be a list of {count} numbers, not {value!r}")
+        raise InputError(f"{setting.name} must be a list of {count} numbers, not {_short(value)}")
     return tuple(_number(setting, entry) for entry in entries)
