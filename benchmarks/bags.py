@@ -1,4 +1,4 @@
-"""Long MCAP bags: `evaluate` beside a rosbags and VQF script, and `replay` of one and ten hours.
+"""Long MCAP bags: `evaluate` beside a rosbags and VQF script, and `replay`, long or smoothed.
 
 Every figure is of a whole process, with Numba's cache warm. The bags take 9 GB under TMPDIR.
 """
@@ -54,19 +54,26 @@ def main() -> None:
         folder = Path(scratch)
         short, long = folder / "short", folder / "long"
         call("bags_write", short, 60 * minutes, 1)
-        measure(*COMMAND, "replay", short)  # fills Numba's cache
+        for flags in ((), ("--smooth",)):
+            measure(*COMMAND, "replay", short, *flags)  # fills Numba's cache
         peer = call("bags_peer", short)
         evaluate = measure(*COMMAND, "evaluate", short)
         replay = measure(*COMMAND, "replay", short, "-o", folder / "short.csv")
+        smooth = measure(*COMMAND, "replay", short, "--smooth", "-o", folder / "smooth.csv")
         call("bags_write", long, 60 * minutes, 10)
         replay_long = measure(*COMMAND, "replay", long, "-o", folder / "long.csv")
     rows = [
         (f"rosbags and VQF, {minutes:g} min", peer, ""),
         (f"`evaluate`, {minutes:g} min", evaluate, f"{ratio(peer, evaluate)} as fast"),
         (f"`replay` to CSV, {minutes:g} min", replay, ""),
-        (f"the same, {10 * minutes:g} min", replay_long, f"{ratio(replay_long, replay)} the time"),
+        ("the same with `--smooth`", smooth, f"{ratio(smooth, replay)} the time"),
+        (
+            f"`replay` to CSV, {10 * minutes:g} min",
+            replay_long,
+            f"{ratio(replay_long, replay)} the time",
+        ),
     ]
-    print("| Work | Wall, s | CPU, s | Peak memory, MB | Beside the row above |")
+    print("| Work | Wall, s | CPU, s | Peak memory, MB | Beside the peer, or `replay` |")
     print("|---|---|---|---|---|")
     for name, cost, beside in rows:
         print(f"| {name} | {cost.wall:.1f} | {cost.cpu:.1f} | {cost.memory:.0f} | {beside} |")

@@ -33,10 +33,12 @@ def run(args: argparse.Namespace) -> int:
     from vector_observer.files import parameter_file
     from vector_observer.files.output import check_output, whole_file
     from vector_observer.files.terminal import printable
+    from vector_observer.logs.finding import files_of
     from vector_observer.logs.read import read
 
     output = args.output or Path(f"{args.input.resolve().stem}_calibration.yaml")
-    inputs = [args.input, args.mag_file, *args.params]
+    reading = options.read_options_from(args)
+    inputs = [*files_of(args.input, reading), *args.params]
     check_output(output, inputs)
     picture = output.with_name(f"{output.name}.png")  # a name that no file of the user's has
     if output.suffix.lower() == ".png":
@@ -44,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     check_output(picture, inputs)
 
     parameters = options.parameters_from(args)
-    recording = read(args.input, options.read_options_from(args), reference=False)
+    recording = read(args.input, reading, reference=False)
     if recording.imu_mounting:  # The bias is written in the axes that the node will turn to.
         parameters = parameters.replace(imu_mounting=recording.mounted(parameters).imu_mounting)
     calibration = procedure.calibrate(recording.samples, parameters)

@@ -24,6 +24,7 @@ from vector_observer.errors import InputError
 from vector_observer.files.parameter_sources import to_parameters
 from vector_observer.files.terminal import printable
 from vector_observer.logs.bags.writer import is_bag_name
+from vector_observer.logs.finding import files_of
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read_chunks
 from vector_observer.logs.recording import Recording, join_recordings
@@ -76,7 +77,7 @@ def replay(
     """
     parameters = to_parameters(settings)
     if target:
-        target.check((path, options.mag_file, *other_inputs))
+        target.check([*files_of(path, options), *other_inputs])
     as_bag = bool(target and is_bag_name(target.path))
     with ExitStack() as stack:
         chunks = stack.enter_context(closing(read_chunks(path, options, for_node_outputs=as_bag)))

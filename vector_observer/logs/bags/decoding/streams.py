@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.bags.containers.bag import Bag
-from vector_observer.logs.bags.containers.storage import CorruptError, Integers, Topic
+from vector_observer.logs.bags.containers.storage import CorruptError, Integers, Messages, Topic
 from vector_observer.logs.bags.decoding.decoder import Decoded, element
 from vector_observer.logs.bags.decoding.definitions import Field, join, layout
 from vector_observer.messages import px4
 
 _STAMP = ("header.stamp.sec", "header.stamp.nanosec")
+_GLANCE = 16  # messages
 
 # Equal stamps are a burst while they are few or come at once, and a stuck clock otherwise.
 _BURST_MESSAGES = 8
@@ -87,15 +88,22 @@ def frame_of(bag: Bag, source: Source, field: str = "header.frame_id") -> str:
     """A frame id in the source's first message, without the slash that ROS 1 allowed."""
     if source.is_px4:
         return px4.FRAME
-    for series in decode(bag, source, (), [field]):
+    for series in decode(bag, source, (), [field], glance=True):
         return str(series.names[0, 0]).lstrip("/")
     return ""
 
 
 def decode(
-    bag: Bag, source: Source, numbers: Sequence[str], strings: Sequence[str] = ()
+    bag: Bag,
+    source: Source,
+    numbers: Sequence[str],
+    strings: Sequence[str] = (),
+    glance: bool = False,
 ) -> Iterator[Series]:
-    """The fields of a source, with its stamps as they are. No series is empty."""
+    """The fields of a source, with its stamps as they are. No series is empty.
+
+    A `glance` decodes only the first few messages of each batch.
+    """
     topic, message = source.topic, layout(source.topic)
     known = dict(message.below())
     stamp, numbers, strings = (
@@ -109,6 +117,8 @@ def decode(
     outer = _STAMP if source.path and _STAMP[0] in known else ()
     total = broken = 0
     for batch in bag.messages(topic):
+        if glance:
+            batch = Messages(batch.data, *(column[:_GLANCE] for column in batch[1:]))
         fields = Decoded(batch, message, topic.encoding, [*paths, *outer])
         if fields.parameter_lists:
             raise InputError(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
@@ -117,12 +118,13 @@ class Inertial:
     def _note_absent_fields(self) -> None:
         """By the definition of Imu, a covariance that starts with -1 marks its field as absent."""
         for field in (GYRO[IMU], ACCEL[IMU]) if self._gyro.type == IMU else ():
-            first = next(decode(self._bag, self._gyro, [f"{field}_covariance"]), None)
+            first = next(decode(self._bag, self._gyro, [f"{field}_covariance"], glance=True), None)
             if first and (first.values == -1).all():
                 self._bag.note(
                     f"warning: {self._gyro} marks its {field} as absent; used it all the same"
                 )
 
 
-def _is_filled(vectors: Floats) -> Floats:
-    return np.asarray((abs(vectors[:, :3]) > 0).any(axis=1))
+def _is_filled(vectors: Floats) -> NDArray[np.bool_]:
+    x, y, z = abs(vectors[:, :3].T) > 0
+    return np.asarray(x | y | z)
