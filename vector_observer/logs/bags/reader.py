@@ -15,10 +15,12 @@ from vector_observer.logs.bags.containers.bag import Bag, open_bag
 from vector_observer.logs.bags.decoding.follower import Follower
 from vector_observer.logs.bags.decoding.streams import Series, Source, components, stream
 from vector_observer.logs.bags.topics import px4
+from vector_observer.logs.bags.topics.catalogue import Catalogue
 from vector_observer.logs.bags.topics.inertial import Inertial
+from vector_observer.logs.bags.topics.kinds import MAG
 from vector_observer.logs.bags.topics.mountings import frames_and_mountings
 from vector_observer.logs.bags.topics.references import ReferenceReader
-from vector_observer.logs.bags.topics.sources import MAG, Catalogue, Sensors
+from vector_observer.logs.bags.topics.sensors import Sensors, choose_sensors
 from vector_observer.logs.bags.topics.transforms import static_tree
 from vector_observer.logs.bags.topics.velocity import velocities
 from vector_observer.logs.options import ReadOptions
@@ -36,7 +38,7 @@ def read_chunks(
     """One row per IMU sample. The last chunk has the whole reference, and every note."""
     with open_bag(path) as bag:
         catalogue = Catalogue(bag)
-        sensors = catalogue.sensors(options)
+        sensors = choose_sensors(catalogue, options)
         references = None
         if reference:
             references = ReferenceReader(bag, catalogue, sensors.gyro, options.reference)

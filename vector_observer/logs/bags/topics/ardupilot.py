@@ -10,7 +10,7 @@ from vector_observer.core.intake.samples import Floats
 from vector_observer.logs.autopilot.streams import ros_attitude
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.decoding.streams import Source, frame_of
-from vector_observer.logs.bags.topics.sources import IMU
+from vector_observer.logs.bags.topics.kinds import IMU
 
 NAMED_FRAME = "base_link_ned"
 FRAME = "base_link"  # once the readings are turned

@@ -14,7 +14,8 @@ from vector_observer.logs.autopilot.px4 import array
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.decoding.follower import Follower
 from vector_observer.logs.bags.decoding.streams import Series, Source, components, decode, stream
-from vector_observer.logs.bags.topics.sources import ACCEL, GYRO, IMU, Sensors
+from vector_observer.logs.bags.topics.kinds import ACCEL, GYRO, IMU
+from vector_observer.logs.bags.topics.sensors import Sensors
 from vector_observer.messages import cdr
 from vector_observer.messages.split_imu import ImuJoiner
 

@@ -8,7 +8,7 @@ from vector_observer.core.parameters.values import Parameters
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.decoding.streams import frame_of
 from vector_observer.logs.bags.topics import ardupilot
-from vector_observer.logs.bags.topics.sources import Sensors
+from vector_observer.logs.bags.topics.sensors import Sensors
 from vector_observer.logs.bags.topics.transforms import static_tree
 from vector_observer.logs.bags.topics.velocity import body_frame
 from vector_observer.messages.mountings import static_mountings

@@ -14,7 +14,8 @@ from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.containers.storage import Integers
 from vector_observer.logs.bags.decoding.streams import Series, Source, components, frame_of, stream
 from vector_observer.logs.bags.topics import ardupilot, px4
-from vector_observer.logs.bags.topics.sources import ATTITUDE, IMU, Catalogue
+from vector_observer.logs.bags.topics.catalogue import Catalogue
+from vector_observer.logs.bags.topics.kinds import ATTITUDE, IMU
 from vector_observer.logs.bags.topics.transforms import moving_rotation
 from vector_observer.logs.recording import Reference
 

@@ -9,7 +9,7 @@ import numpy as np
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.decoding.streams import Series, Source, components, decode, frame_of
 from vector_observer.logs.bags.topics import px4
-from vector_observer.logs.bags.topics.sources import ODOMETRY, TWIST
+from vector_observer.logs.bags.topics.kinds import ODOMETRY, TWIST
 from vector_observer.messages.velocity import from_twist
 
 _VARIANCES = [f"twist.covariance[{index}]" for index in (0, 7, 14)]

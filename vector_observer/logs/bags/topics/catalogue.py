@@ -1,0 +1,107 @@
+"""The places in a bag that hold a known message, found by their type or their name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from vector_observer.errors import InputError
+from vector_observer.logs.bags.containers.bag import Bag
+from vector_observer.logs.bags.containers.storage import Topic
+from vector_observer.logs.bags.decoding.definitions import layout
+from vector_observer.logs.bags.decoding.streams import Source
+from vector_observer.logs.bags.topics import px4
+from vector_observer.logs.bags.topics.kinds import (
+    IMU,
+    MAGNETIC_FIELD,
+)
+from vector_observer.messages.px4 import is_version_of
+
+_NESTS_A_SENSOR = re.compile(r"sensor_msgs(/|::)(msg(/|::))?(Imu|MagneticField)\b")
+
+
+class Catalogue:
+    """Every source in a bag. Choices that are not obvious are noted on the bag."""
+
+    def __init__(self, bag: Bag) -> None:
+        self.bag = bag
+        self.all = [source for topic in bag.counts for source in _sources(bag, topic)]
+
+    def of_type(self, types: dict[str, str]) -> list[Source]:
+        return [s for s in self.all if s.type in types and self.bag.counts[s.topic]]
+
+    def named(self, name: str, types: dict[str, str], option: str) -> Source:
+        """The source that the user asked for."""
+        named = self.matches(name)
+        name = "/" + name.lstrip("/")
+        fitting = [source for source in named if source.type in types]
+        filled = [source for source in fitting if self.bag.counts[source.topic]]
+        if len(filled) == 1:
+            return filled[0]
+        if filled:
+            problem = f"{name} holds more than one"
+        elif fitting:
+            problem = f"{name} has no messages"
+        elif named:
+            problem = f"{name} is a {named[0].type}, not one of {_short_names(types)}"
+        else:
+            problem = f"the bag has no topic {name}"
+        choices = listed(filled or self.of_type(types)) or "nothing in this bag"
+        raise InputError(f"{problem}; {option} can be {choices}")
+
+    def beside(self, imu: Source, types: Sequence[str]) -> Source | None:
+        """The same PX4 vehicle's topic of one of these types: its selected sensor's, if any."""
+        found = [
+            source
+            for kind in types
+            for source in self.of_type({kind: ""})
+            if px4.vehicle(source.topic) == px4.vehicle(imu.topic)
+        ]
+        return min(found, key=lambda source: "/vehicle_" not in str(source), default=None)
+
+    def matches(self, name: str) -> list[Source]:
+        """A relative name may lie in a namespace, and PX4's may have the suffix of a version."""
+        whole = "/" + name.lstrip("/")
+        return (
+            [s for s in self.all if whole in (str(s), s.topic.name)]
+            or [s for s in self.all if s.is_px4 and is_version_of(s.topic.name, whole)]
+            or [s for s in self.all if name != whole and s.topic.name.endswith(whole)]
+        )
+
+    def choose(
+        self,
+        sources: list[Source],
+        what: str,
+        option: str,
+        preferences: Sequence[Callable[[Source], int]],
+    ) -> Source:
+        best = sources
+        for score in preferences:
+            highest = max(map(score, best))
+            best = [source for source in best if score(source) == highest]
+        if len(best) > 1:
+            raise InputError(f"several {what} topics: {listed(sources)}; choose one with {option}")
+        if others := [source for source in sources if source != best[0]]:
+            self.bag.note(f"chose {best[0]} over {listed(others)}; {option} chooses another")
+        return best[0]
+
+
+def _sources(bag: Bag, topic: Topic) -> list[Source]:
+    sources = [Source(px4.defined(bag, topic), "", topic.type)]
+    if topic.type not in (IMU, MAGNETIC_FIELD) and _NESTS_A_SENSOR.search(topic.definition):
+        with suppress(InputError):  # A topic that cannot be decoded must not stop the others.
+            fields = layout(topic).below()
+            sources += [
+                Source(topic, p, f.type) for p, f in fields if f.type in (IMU, MAGNETIC_FIELD)
+            ]
+    return sources
+
+
+def _short_names(types: dict[str, str]) -> str:
+    return ", ".join(name.rpartition("/")[2] for name in types)
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
