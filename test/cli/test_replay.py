@@ -155,6 +155,21 @@ def test_a_bag_has_base_frame_the_debug_topics_and_the_inputs_covariances(tmp_pa
     assert "no static transform joins base_frame 'other'" in capsys.readouterr().out
 
 
+def test_a_bags_first_answers_have_the_heading_of_a_late_magnetometer(tmp_path):
+    def field(i):
+        return bags.mag(i) | {"magnetic_field": (2e-5, 0, -4.5e-5)}
+
+    def still(i):
+        return bags.imu(i, angular_velocity=(0, 0, 1e-9), linear_acceleration=(0, 0, 9.8))
+
+    entries = bags.in_order(
+        bags.topic("/imu/data_raw", bags.IMU, still), bags.topic("/imu/mag", bags.MAG, field, [20])
+    )
+    assert run(bags.write_mcap(tmp_path / "in.mcap", entries), "-o", tmp_path / "out") == 0
+    first = messages_of(tmp_path / "out")["/imu/data"][0].orientation
+    assert np.degrees(2 * np.arctan2(first.z, first.w)) == pytest.approx(90, abs=0.1)
+
+
 def test_a_folder_for_humble_is_sqlite(bag, tmp_path, capsys):
     assert run(bag, "-o", tmp_path / "out", "--storage", "sqlite3") == 0
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
@@ -179,6 +194,16 @@ def test_a_refusal_leaves_every_file_as_it_was(bag, tmp_path, capsys):
         assert run(source, "-o", output) == 1
         assert cause in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_no_file_of_a_recording_in_several_is_replaced(tmp_path, capsys):
+    files = {"Gyroscope.csv": ("g", "0,0,0.1"), "Accelerometer.csv": ("a", "0,0,9.8")}
+    for name, (sensor, row) in files.items():
+        rows = "".join(f"{i / 100},{row}\n" for i in range(20))
+        (tmp_path / name).write_text(f"t,{sensor}x,{sensor}y,{sensor}z\n{rows}")
+    assert run(tmp_path) == 0
+    assert run(tmp_path, "-o", tmp_path / "Accelerometer.csv") == 1
+    assert "would overwrite an input" in capsys.readouterr().err
 
 
 def test_the_summary_gives_the_readers_notes(data, capsys):

@@ -1,5 +1,8 @@
 """Generated damage to a file's bytes."""
 
+import gc
+import os
+from contextlib import contextmanager
 from functools import partial
 
 from hypothesis import strategies as st
@@ -20,3 +23,15 @@ damages = st.builds(
     st.just(1.0) | st.floats(0, 1),
 )
 """Functions that overwrite a few places in a file, and may cut it short."""
+
+
+@contextmanager
+def leaving_no_file_open():
+    """The collector is held off, so that a file that is left open stays open."""
+    gc.disable()
+    try:
+        before = len(os.listdir("/dev/fd"))
+        yield
+        assert len(os.listdir("/dev/fd")) <= before
+    finally:
+        gc.enable()

@@ -1,7 +1,5 @@
 """What ULog and DataFlash have in common, on small logs and on real ones."""
 
-import gc
-import os
 import struct
 from contextlib import suppress
 
@@ -20,7 +18,7 @@ from test.logs.autopilot.log_files import (
     ulog,
     velocity_samples,
 )
-from test.logs.damage import damages
+from test.logs.damage import damages, leaving_no_file_open
 from vector_observer.errors import InputError
 from vector_observer.logs.read import read
 
@@ -67,35 +65,18 @@ def test_a_ulog_that_would_keep_pyulog_reading_for_ever_is_refused(load):
         load(definitions + struct.pack("<Hc", 5, b"\0") + b"\1" * 4)
 
 
-def open_files():
-    return len(os.listdir("/dev/fd"))
-
-
-@pytest.fixture
-def no_collector():
-    """So that a file that is left open stays open."""
-    gc.disable()
-    yield
-    gc.enable()
-
-
-def test_a_format_of_no_length_is_refused_and_its_file_closed(load, no_collector):
-    data, before = bytearray(FILES["DataFlash 3.2"]), open_files()
+def test_a_format_of_no_length_is_refused_and_its_file_closed(load):
+    data = bytearray(FILES["DataFlash 3.2"])
     data[89 + 4] = 0
-    with pytest.raises(InputError, match="corrupt"):
+    with leaving_no_file_open(), pytest.raises(InputError, match="corrupt"):
         load(data)
-    assert open_files() <= before
 
 
 @pytest.mark.parametrize("name", FILES)
 @given(damage=damages)
-def test_any_damage_gives_samples_or_one_message_and_leaves_no_file_open(
-    load, capfd, no_collector, name, damage
-):
-    before = open_files()
-    with suppress(InputError):
+def test_any_damage_gives_samples_or_one_message_and_leaves_no_file_open(load, capfd, name, damage):
+    with leaving_no_file_open(), suppress(InputError):
         assert len(load(damage(FILES[name])).samples) > 0
-    assert open_files() <= before
     assert capfd.readouterr() == ("", "")
 
 

@@ -15,7 +15,7 @@ from test.logs.autopilot.log_files import (
     assert_ros_axes,
     velocity_samples,
 )
-from test.logs.damage import damages
+from test.logs.damage import damages, leaving_no_file_open
 from vector_observer.errors import InputError
 
 ARDUPILOT, PX4 = 3, 12
@@ -120,5 +120,5 @@ def test_damage_costs_only_the_packets_that_it_hits(load):
 
 @given(damage=damages)
 def test_any_damage_gives_samples_or_one_message(load, damage):
-    with suppress(InputError):
+    with leaving_no_file_open(), suppress(InputError):
         assert len(load(damage(WHOLE)).samples) > 0

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from mcap.writer import CompressionType, IndexType
 
 from test.logs.bags import bag_files as bags
-from test.logs.damage import damages
+from test.logs.damage import damages, leaving_no_file_open
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
 from vector_observer.logs.bags import reader
@@ -176,7 +176,7 @@ def test_damage_inside_a_finished_bag_is_an_error(tmp_path, files, container):
 @given(damage=damages)
 def test_any_damage_gives_samples_or_one_message(tmp_path, files, container, damage):
     (tmp_path / "bag").write_bytes(damage(files[container]))
-    with suppress(InputError):
+    with leaving_no_file_open(), suppress(InputError):
         assert 0 < len(read(tmp_path / "bag").samples) <= 200
 
 

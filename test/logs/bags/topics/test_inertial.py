@@ -81,3 +81,17 @@ def test_an_accelerometer_that_stops_is_pointed_out(load):
     assert recording.notes[0] == (
         "warning: left out 50 of 200 gyro messages, for which /accel had no recent acceleration"
     )
+
+
+def test_the_nodes_own_output_beside_them_is_not_read_instead(load):
+    topics = [topic(f"/{name}", IMU, partial(message, kind=name[0])) for name in ("accel", "gyro")]
+    topics += [
+        topic("/imu/data", IMU, bags.imu),
+        topic("/imu/gyro_bias", bags.VECTOR, lambda i: {}),
+    ]
+    assert "gyro /gyro, accel /accel" in load(*topics).source
+
+
+def test_naming_the_accelerometer_leaves_the_other_topic_for_the_gyro(load):
+    topics = [topic(f"/{kind}", IMU, partial(message, kind=kind)) for kind in "ag"]
+    assert "gyro /g, accel /a" in load(*topics, accel_topic="/a").source

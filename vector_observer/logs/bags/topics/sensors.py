@@ -67,9 +67,11 @@ def _inertial(catalogue: Catalogue, options: ReadOptions) -> tuple[Source, Sourc
     gyros = [gyro] if gyro else _called(catalogue, GYRO, _GYRO_NAME, but_not=_ACCEL_NAME)
     accels = [accel] if accel else _called(catalogue, ACCEL, _ACCEL_NAME, but_not=_GYRO_NAME)
     imus = catalogue.of_type(WHOLE_IMU)
+    imus = [source for source in imus if source != accel] or imus
     if gyros and accels:
         imus = [source for source in imus if source not in gyros + accels]
-        if not imu and (gyro or accel or not imus):
+        has_whole = any(_is_not_our_output(catalogue, source) for source in imus)
+        if not imu and (gyro or accel or not has_whole):
             gyro = catalogue.choose(gyros, "gyro", "--gyro-topic", [_is_raw])
             return gyro, catalogue.choose(accels, "accel", "--accel-topic", [_near(gyro), _is_raw])
     if not (imu or imus):
