@@ -209,3 +209,12 @@ def test_no_file_of_a_recording_in_several_is_replaced(tmp_path, capsys):
 def test_the_summary_gives_the_readers_notes(data, capsys):
     assert run(data / "logs/auv_zero_stamps") == 0
     assert "zero or constant stamps: used bag time" in capsys.readouterr().out
+
+
+def test_the_whole_length_is_announced_before_the_first_piece(bag, monkeypatch):
+    announced = []
+    monkeypatch.setattr(reader, "CHUNK_ROWS", 10)
+    monkeypatch.setattr(replay, "_PIECE_ROWS", 25)
+    monkeypatch.setattr(replay, "expect_samples", announced.append)
+    assert run(bag) == 0
+    assert announced == [100]

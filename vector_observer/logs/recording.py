@@ -40,6 +40,7 @@ class Recording:
     body_velocity_position: Vector | None = None
     body_velocity_frame: str = ""
     imu_mounting: Vector | None = None  # where the source is known to have other axes than ROS
+    total_rows: int = 0  # about how many the whole file has, where a chunk's reader can tell
     mag_expected: bool = False  # the file has field samples, even if this chunk has none
     # A bag has these two if it was read `for_node_outputs`.
     covariances: Floats | None = None  # (N, 18): the gyro's, then the accelerometer's

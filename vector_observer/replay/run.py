@@ -17,6 +17,7 @@ from vector_observer.core import batch
 from vector_observer.core.algebra.rotation import Quaternion, to_euler
 from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.batch import Result
+from vector_observer.core.compiled.choice import expect_samples
 from vector_observer.core.health.tally import Health
 from vector_observer.core.intake.samples import Samples
 from vector_observer.core.parameters.values import Parameters
@@ -33,7 +34,7 @@ from vector_observer.replay.bag import NodeMessages
 from vector_observer.replay.input_facts import finding_line, input_facts
 from vector_observer.replay.outputs import SMOOTHED, Target, open_output
 
-_PIECE_ROWS = 1 << 17  # enough for the first piece to tell the estimator that Numba will pay
+_PIECE_ROWS = 1 << 16  # so that what each run costs, whatever its length, is lost in the rest
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ def _estimator(
 ) -> Callable[[Samples], Result]:
     if smooth:
         return partial(batch.run, parameters=parameters, smooth=True)
+    expect_samples(first.total_rows)
     estimator = batch.BatchEstimator(parameters)
     estimator.mag_expected = first.mag_expected
     estimator.set_frames(first.imu_frame, "" if first.mag_mounting else first.mag_frame)

@@ -50,6 +50,7 @@ def read_chunks(
                 join_samples([samples for samples, _ in parts]),
                 f"{bag.format}: {sensors}",
                 notes=bag.notes,
+                total_rows=bag.counts[sensors.gyro.topic],
                 mag_expected=sensors.mag is not None,
                 covariances=join_covariances([part for _, part in parts]),
                 static_tree=tree,

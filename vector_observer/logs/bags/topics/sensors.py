@@ -76,7 +76,8 @@ def _inertial(catalogue: Catalogue, options: ReadOptions) -> tuple[Source, Sourc
             return gyro, catalogue.choose(accels, "accel", "--accel-topic", [_near(gyro), _is_raw])
     if not (imu or imus):
         raise InputError(_why_no_imu(catalogue))
-    preferences = [_is_conventional, _is_raw, partial(_is_not_our_output, catalogue), _is_standard]
+    is_not_ours: Callable[[Source], int] = partial(_is_not_our_output, catalogue)
+    preferences = [_is_conventional, _is_raw, is_not_ours, _is_standard]
     imu = imu or catalogue.choose(imus, "IMU", "--imu-topic", preferences)
     if imu.is_px4 and (gyro or accel):
         raise InputError(f"{imu} has both sensors: drop --gyro-topic and --accel-topic")
