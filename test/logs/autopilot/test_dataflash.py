@@ -92,6 +92,10 @@ def test_damaged_text_gives_the_rest_and_names_the_line(load):
     recording = load(TEXT.replace("IMU, 1010, 0.125", "IMU, 1010, 0.1x5").encode())
     assert len(recording.samples) == 19
     assert "from line 4 on" in recording.notes[0]
+    assert (
+        "no FMT line describes (lines: 1,"
+        in load(TEXT.replace("IMU, 1010", "I?U, 1010").encode()).notes[0]
+    )
     recording = load(TEXT[: TEXT.index("IMU, 1100") + 20].encode())
     assert len(recording.samples) == 10
     assert "cut short" in recording.notes[0]

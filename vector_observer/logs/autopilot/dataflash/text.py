@@ -18,6 +18,7 @@ from vector_observer.logs.csv.text.lines import blocks
 # A format's line, in any encoding once its zero bytes are gone, and however a sheet saved it.
 _FORMAT_LINE = re.compile(rb'(?:^|[\r\n\xbf\xfe\xff])[ "]*FMT[ "]*[,;\t][ "]*\d+[ "]*[,;\t][ "]*\d')
 _FORMAT_START = re.compile(r'\s*"?FMT[ "]*([,;\t])')
+_FEW = 10  # lines
 _BLANKS = ' \t"\ufeff\xa0'
 
 
@@ -36,7 +37,8 @@ def load(path: Path, tables: Tables) -> None:
     formats: dict[str, _Format] = {}
     names = {"FMT", "PARM", *tables.names}
     bad_lines: list[int] = []
-    line = 0
+    strange_lines: list[int] = []
+    line = read = 0
     for line, name, cells in _messages(path, names):
         try:
             if name == "FMT":
@@ -49,13 +51,21 @@ def load(path: Path, tables: Tables) -> None:
                 if len(cells) != form.cells:
                     raise ValueError
                 tables.add(name, form.columns, [float(cells[place]) for place in form.places])
+                read += 1
+            elif name not in formats:
+                strange_lines.append(line)
         except (ValueError, LookupError):
             bad_lines.append(line)
     if bad_lines == [line]:
         tables.damage.append(CUT_SHORT)
     elif bad_lines:
         tables.damage.append(f"{CORRUPT} (lines: {len(bad_lines)}, from line {bad_lines[0]} on)")
-    if len(bad_lines) > line / 2:
+    if strange_lines:
+        tables.damage.append(
+            f"left out what no FMT line describes (lines: {len(strange_lines)}, "
+            f"from line {strange_lines[0]} on)"
+        )
+    if len(bad_lines) > max(read, _FEW):
         raise InputError(
             f"line {bad_lines[0]} and most others do not fit their FMT lines, as when a log is "
             "converted with decimal commas: give the .bin log"
