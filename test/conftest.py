@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from vector_observer.ros.playback.loopback import leave_zenoh
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -15,19 +17,18 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# `colcon test` may have only what rosdep installs, and `make test ROS=none` has no ROS.
+leave_zenoh()  # The tests keep their traffic on this machine.
+
+# `colcon test` may have only what rosdep installs, and `make test ROS=none` has no ROS. So a folder
+# needs the 'tools' extra unless it is named here.
 _TOOLS = ("cma", "h5py", "matplotlib", "mcap", "numba", "pymavlink", "pyulog", "rosbags", "tqdm")
-_NEEDS = {
-    "calibration": _TOOLS,
-    "cli": _TOOLS,
-    "core/filter/test_real_data.py": _TOOLS,
-    "evaluation": _TOOLS,
-    "logs": _TOOLS,
-    "messages": _TOOLS,
-    "replay": _TOOLS,
-    "simulation": _TOOLS,
-    "tuning": _TOOLS,
+_FOLDERS = sorted(path.parent.name for path in Path(__file__).parent.glob("*/__init__.py"))
+_NEEDS = dict.fromkeys(_FOLDERS, _TOOLS) | {
+    "core": (),
+    "files": (),
+    "launch": (),
     "ros": ("rclpy",),
+    "core/filter/test_real_data.py": _TOOLS,
     "ros/test_fitted_parameters.py": _TOOLS,
 }
 _MISSING = {

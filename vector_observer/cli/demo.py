@@ -26,6 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from vector_observer.ros.playback.loopback import leave_zenoh
+
+    if leave_zenoh():
+        print("Zenoh needs a router, which may lead to other machines: the demo uses DDS instead.")
+
     from vector_observer.evaluation import one_recording, world_frame
     from vector_observer.evaluation.report import page as report
     from vector_observer.evaluation.report import text as printout
@@ -35,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from vector_observer.simulation import sensors as simulation
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Leave no node behind.
-    check_output(args.report, [args.input, *args.params, args.mag_file])
+    check_output(args.report, [args.input, *args.params, *options.read_options_from(args).files])
     parameters = options.parameters_from(args)
     if args.input:
         recording, true_bias = read(args.input, options.read_options_from(args)), None

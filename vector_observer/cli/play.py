@@ -5,14 +5,25 @@ from __future__ import annotations
 import argparse
 import signal
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from vector_observer.cli import options
 from vector_observer.files.terminal import printable
 
 if TYPE_CHECKING:
     from vector_observer.logs.recording import Recording
+
+_TOPICS = ("world_velocity_topic", "body_velocity_topic", "accel_topic", "px4_prefix")
+_MOUNTING = (
+    "imu_frame",
+    "imu_mounting",
+    "mag_mounting",
+    "body_velocity_mounting",
+    "body_velocity_position",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +39,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--loop", action="store_true", help="start again at the end, until Ctrl-C")
     parser.add_argument("--clock", action="store_true", help="publish the stamps on /clock too")
     parser.add_argument(
+        "--params",
+        metavar="FILE",
+        type=Path,
+        action="append",
+        default=[],
+        help="the node's parameter file, for the topics of a bag that it names; may be repeated",
+    )
+    parser.add_argument(
+        "--print-params",
+        action="store_true",
+        help="play nothing, and print the parameters that a node needs for this recording",
+    )
+    parser.add_argument(
         "--ros-args",
         nargs=argparse.REMAINDER,
         default=[],
@@ -37,40 +61,77 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vector_observer.ros.playback.player import Player, own_node
+    import yaml
 
-    chunks = _chunks(args)
+    from vector_observer.files.parameter_sources import to_parameters
+    from vector_observer.ros.playback import player
+
+    settings = _settings(args.params)
+    chunks = _chunks(args, settings)
     first = next(chunks)  # A bad file is refused before there is any waiting.
+    needed: dict[str, Any] = player.velocity_topics(first)
+    needed |= player.missing_mountings(first, to_parameters(settings))
+    if args.print_params:
+        # The file's own topics are the robot's, which the player does not publish.
+        values = {name: "" for name in _TOPICS if settings.get(name)} | needed
+        print(yaml.safe_dump({"/**": {"ros__parameters": values}}, default_flow_style=None), end="")
+        return 0
+    if needed:
+        words = (f"-p {name}:={_as_argument(value)}" for name, value in needed.items())
+        _say(f"for this recording the node needs {' '.join(words)}")
     try:
-        with own_node("vector_observer_player", args.ros_args) as node:
-            player = Player(node, args.clock)
-            if not player.announce_mounting(first):
-                angles = list(first.mag_mounting or ())
-                _say(f"this ROS has no TF: give the node mag_mounting:={angles}")
-            _say(f"waiting for a subscriber to {player.imu.topic_name}")
-            player.wait_for_subscriber()
-            _say(f"playing {first.source}")
-            count = player.play(chain([first], chunks), args.speed)
-            player.finish()
-            _say(f"played {count} IMU messages")
+        _play(args, first, chunks)
     except KeyboardInterrupt:  # The usual way to stop, and launch sends a second one.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     return 0
 
 
-def _chunks(args: argparse.Namespace) -> Iterator[Recording]:
+def _play(args: argparse.Namespace, first: Recording, rest: Iterator[Recording]) -> None:
+    from vector_observer.ros.playback.loopback import names_zenoh
+    from vector_observer.ros.playback.player import Player, own_node
+
+    if names_zenoh():  # Said first, as some releases wait for the router without end.
+        _say("under Zenoh, nodes meet only through a router: ros2 run rmw_zenoh_cpp rmw_zenohd")
+    with own_node("vector_observer_player", args.ros_args) as node:
+        player = Player(node, args.clock)
+        player.announce(first)
+        _say(f"waiting for a subscriber to {player.imu.topic_name}")
+        player.wait_for_subscriber()
+        _say(f"playing {first.source}")
+        count = player.play(chain([first], rest), args.speed)
+        player.finish()
+        _say(f"played {count} IMU messages")
+
+
+def _settings(files: list[Path]) -> dict[str, Any]:
+    """Those that bear on the playing. The rest is the node's to judge."""
+    from vector_observer.files import parameter_file
+    from vector_observer.ros.overrides import checked
+
+    given = {name: value for file in files for name, value in parameter_file.load(file).items()}
+    return checked({name: given[name] for name in (*_TOPICS, *_MOUNTING) if name in given})
+
+
+def _chunks(args: argparse.Namespace, settings: dict[str, Any]) -> Iterator[Recording]:
     from vector_observer.logs.read import read_chunks
 
+    chosen = options.read_options_from(args)
+    named = {name: value for name, value in settings.items() if getattr(chosen, name, "") is None}
+    chosen = replace(chosen, **{name: value for name, value in named.items() if value})
     said = set()
     while True:
-        for chunk in read_chunks(args.input, options.read_options_from(args)):
+        for chunk in read_chunks(args.input, chosen):
             for note in chunk.notes:
-                if note not in said:
+                if note not in said and not args.print_params:
                     said.add(note)
                     _say(f"note: {note}")
             yield chunk
         if not args.loop:
             return
+
+
+def _as_argument(value: Any) -> str:
+    return f"[{','.join(map(str, value))}]" if isinstance(value, tuple) else value
 
 
 def _say(line: str) -> None:

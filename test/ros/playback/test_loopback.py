@@ -13,11 +13,14 @@ def test_it_closes_the_ways_out_and_restores_them(monkeypatch):
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
     monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.1")
     monkeypatch.setenv("ROS_DISCOVERY_SERVER", "127.0.0.1:11811")
+    zenoh = {"ZENOH_SESSION_CONFIG_URI", "ZENOH_ROUTER_CONFIG_URI", "ZENOH_CONFIG_OVERRIDE"}
+    for name in zenoh:
+        monkeypatch.setenv(name, "anything")
     before = dict(os.environ)
     with loopback() as domain:
         assert os.environ["ROS_DOMAIN_ID"] == str(domain) != "0"
         assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
-        assert not {"ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"} & set(os.environ)
+        assert not {"ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", *zenoh} & set(os.environ)
     assert dict(os.environ) == before
 
 

@@ -4,13 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
+from geometry_msgs.msg import TwistWithCovarianceStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
 from test.ros.commands import PATIENCE, VECTOR_OBSERVER, finish, run, running
 from test.ros.harness import Probe, stamp_of, xyz
-from vector_observer.core.intake.samples import NO_STAMP
+from vector_observer.cli.main import main
+from vector_observer.core.intake.samples import NO_STAMP, Velocities
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.logs.write import write_recording
 from vector_observer.ros.playback import player as module
 from vector_observer.ros.playback.loopback import loopback
@@ -20,6 +24,16 @@ from vector_observer.simulation.sensors import flight
 RECORDING = replace(flight(duration=1.0, rate=100.0).recording, mag_frame="compass")
 SAMPLES = RECORDING.samples
 HAS_MAG = SAMPLES.mag_stamp != NO_STAMP
+VELOCITY = np.where(np.arange(100)[:, None] % 10 == 3, [[1.0, 2.0, np.nan]], np.nan)
+MOVING = replace(
+    RECORDING,
+    samples=replace(
+        SAMPLES,
+        world_velocity=Velocities.synchronous(SAMPLES.stamp, VELOCITY, np.full((100, 3), 0.5)),
+        body_velocity=Velocities.synchronous(SAMPLES.stamp, -VELOCITY),
+    ),
+)
+WORLD, BODY = {"world_velocity_topic": "velocity/world"}, {"body_velocity_topic": "velocity/body"}
 
 
 @pytest.fixture(autouse=True)
@@ -124,7 +138,7 @@ def test_a_recordings_own_mounting_goes_on_tf_static():
     tf2_messages = pytest.importorskip("tf2_msgs.msg")
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     with own_node("listener") as node:
-        assert Player(node).announce_mounting(replace(RECORDING, mag_mounting=(0.0, 0.0, 1.0)))
+        Player(node).announce(replace(RECORDING, mag_mounting=(0.0, 0.0, 1.0)))
         static = node.create_subscription(tf2_messages.TFMessage, "/tf_static", print, latched)
         deadline = time.monotonic() + PATIENCE
         while not (messages := _take(static)[0]) and time.monotonic() < deadline:
@@ -132,3 +146,65 @@ def test_a_recordings_own_mounting_goes_on_tf_static():
     (link,) = messages[0].transforms
     assert (link.header.frame_id, link.child_frame_id) == ("imu_link", "compass")
     assert link.transform.rotation.z == pytest.approx(np.sin(0.5))
+
+
+def test_velocities_keep_their_stamps_accuracy_and_turn():
+    with own_node("listener") as node:
+        imu = node.create_subscription(Imu, "imu/data_raw", print, 1000)
+        world, body = (
+            node.create_subscription(TwistWithCovarianceStamped, topic, print, 1000)
+            for topic in (WORLD | BODY).values()
+        )
+        player = Player(node)
+        player.announce(MOVING)
+        player.wait_for_subscriber()
+        assert player.play([MOVING], speed=100.0) == len(SAMPLES)
+        player.finish()
+        (_, imu_sent), (worlds, world_sent), (bodies, _) = map(_take, (imu, world, body))
+    assert [stamp_of(message) for message in worlds] == SAMPLES.stamp[3::10].tolist()
+    np.testing.assert_equal([xyz(m.twist.twist.linear) for m in worlds], VELOCITY[3::10])
+    np.testing.assert_equal([xyz(m.twist.twist.linear) for m in bodies], -VELOCITY[3::10])
+    assert (worlds[0].twist.covariance[0], bodies[0].twist.covariance[0]) == (0.25, 0.0)
+    assert ((imu_sent[2::10] < world_sent) & (world_sent < imu_sent[3::10])).all()
+
+
+def needed(capsys, *arguments):
+    assert main(["play", "--print-params", *map(str, arguments)]) == 0
+    return yaml.safe_load(capsys.readouterr().out)["/**"]["ros__parameters"]
+
+
+def test_it_prints_the_topics_that_a_node_needs_for_a_csv(file, tmp_path, capsys):
+    write_recording(MOVING, tmp_path / "moving.csv")
+    assert needed(capsys, file) == {}
+    assert needed(capsys, tmp_path / "moving.csv") == WORLD | BODY
+
+
+def test_a_bags_velocities_are_those_that_an_option_or_the_nodes_file_names(tmp_path, capsys):
+    bag, robot = tmp_path / "moving.mcap", tmp_path / "robot.yaml"
+    write_recording(MOVING, bag)
+    robot.write_text(
+        "/**: {ros__parameters: {body_velocity_topic: /velocity/body, px4_prefix: /fmu, typo: 1}}"
+    )
+    assert needed(capsys, bag) == {}
+    assert needed(capsys, bag, "--world-velocity-topic", "/velocity/world") == WORLD
+    assert needed(capsys, bag, "--params", robot) == BODY | {"px4_prefix": ""}
+
+
+@pytest.mark.parametrize("name", ["px4_fast_quad.ulg", "arducopter_4_7.BIN"])
+def test_an_autopilots_gnss_is_played(data, name, capsys):
+    if not (log := data.parent / "field" / "logs" / name).exists():
+        pytest.skip(f"needs {log}")
+    assert needed(capsys, log) == WORLD
+
+
+def test_the_node_is_to_be_told_the_mountings_that_tf_cannot_give(monkeypatch):
+    turned = replace(
+        RECORDING, imu_mounting=(3.0, 0.0, 0.0), body_velocity_position=(1.0, 0.0, 0.0)
+    )
+    monkeypatch.setattr(module, "TFMessage", None)
+    assert module.missing_mountings(turned, Parameters()) == {
+        "imu_mounting": (3.0, 0.0, 0.0),
+        "body_velocity_position": (1.0, 0.0, 0.0),
+    }
+    told = Parameters(imu_mounting=(0, 0, 1), body_velocity_position=(0, 1, 0))
+    assert module.missing_mountings(turned, told) == {}

@@ -14,22 +14,24 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import rclpy
 from geometry_msgs.msg import Vector3Stamped
 from numpy.typing import NDArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu
 
 from vector_observer.core import batch
-from vector_observer.core.intake.samples import Floats, Stamps
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.files import parameter_file
 from vector_observer.logs.recording import Recording
 from vector_observer.ros.inputs.decoding import decode_imu
 from vector_observer.ros.playback.loopback import loopback
-from vector_observer.ros.playback.player import DISCOVERY, Player, own_node
+from vector_observer.ros.playback.player import DISCOVERY, Player, own_node, velocity_topics
 
 PLAYING_TIME = 12.0  # s, after which the rest of a recording is left out
 
@@ -59,19 +61,28 @@ class LiveRun:
 
 def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
     """Play as fast as the node answers, for at most PLAYING_TIME."""
+    if "zenoh" in rclpy.get_rmw_implementation_identifier():
+        raise InputError(
+            "this ROS 2 has only Zenoh, which the demo cannot keep on this machine: install "
+            "rmw_fastrtps_cpp, or run 'make demo ROS=kilted' in the checkout"
+        )
     parameters = recording.mounted(parameters)
+    topics = velocity_topics(recording) if parameters.use_velocity else {}
     usable = ~batch.run(recording.samples[:_MOST_SAMPLES], parameters, compiled=False).skipped
+    # The first outputs wait for the magnetometer, so the first window reaches its first sample.
+    has_field = recording.samples.mag_stamp[: 5 * _WINDOW] != NO_STAMP
+    first_window = max(_WINDOW, int(has_field.argmax()) + 1)
     with (
         loopback(),
-        _node_process(parameters) as process,
+        _node_process(parameters.as_dict() | topics) as process,
         own_node("vector_observer_demo", [_NO_LOG_FILES]) as node,
     ):
         player, listener = Player(node), _Listener(node, process)
-        listener.connect(player)
+        listener.connect([player.imu, *map(player.publisher, topics.values())])
         start = time.monotonic()
         played = 0
         while played < len(usable) and time.monotonic() - start < PLAYING_TIME:
-            rows = slice(played, min(played + _WINDOW, len(usable)))
+            rows = slice(played, min(played + _WINDOW if played else first_window, len(usable)))
             player.send(replace(recording, samples=recording.samples[rows]))
             listener.expect(recording.samples.stamp[rows][usable[rows]].tolist())
             played = rows.stop
@@ -92,10 +103,10 @@ def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
 
 
 @contextmanager
-def _node_process(parameters: Parameters) -> Iterator[subprocess.Popen[bytes]]:
+def _node_process(settings: dict[str, Any]) -> Iterator[subprocess.Popen[bytes]]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "parameters.yaml")
-        parameter_file.save(file, parameters.as_dict() | {"publish_tf": False})
+        parameter_file.save(file, settings | {"publish_tf": False})
         command = [sys.executable, "-m", "vector_observer.ros", "--ros-args", _NO_LOG_FILES]
         # The assessment lists the findings, so the node need only say what stops it.
         command += ["--log-level", "error", "--params-file", str(file)]
@@ -126,8 +137,10 @@ class _Listener:
             Vector3Stamped, "imu/gyro_bias", self._biases.append, 1000, raw=True
         )
 
-    def connect(self, player: Player) -> None:
-        if not self._until(player.imu.get_subscription_count, _START_TIME):
+    def connect(self, publishers: list[Publisher]) -> None:
+        if not self._until(
+            lambda: all(p.get_subscription_count() for p in publishers), _START_TIME
+        ):
             raise InputError("the node was not found: see that no firewall blocks UDP on loopback")
         time.sleep(DISCOVERY)
 

@@ -22,7 +22,25 @@ _WAYS_OUT = (
     "FASTDDS_DEFAULT_PROFILES_FILE",
     "FASTRTPS_DEFAULT_PROFILES_FILE",
     "CYCLONEDDS_URI",
+    "ZENOH_SESSION_CONFIG_URI",
+    "ZENOH_ROUTER_CONFIG_URI",
+    "ZENOH_CONFIG_OVERRIDE",
 )
+
+
+def names_zenoh() -> bool:
+    return "zenoh" in os.environ.get("RMW_IMPLEMENTATION", "")
+
+
+def leave_zenoh() -> bool:
+    """Go back to the default middleware if Zenoh is chosen, and say whether it was.
+
+    Zenoh ignores the discovery range. Its nodes meet through a router, and one that runs may lead
+    to a robot. Call this before rclpy is imported, which loads the middleware for good.
+    """
+    if chosen := names_zenoh():
+        del os.environ["RMW_IMPLEMENTATION"]
+    return chosen
 
 
 @contextmanager

@@ -6,8 +6,10 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain
+from typing import Any
 
 import rclpy
+from geometry_msgs.msg import TwistWithCovarianceStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -15,11 +17,22 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
-from vector_observer.core.algebra.rotation import from_euler
+from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
 from vector_observer.logs.recording import Recording
-from vector_observer.logs.write import sensor_messages
-from vector_observer.messages import cdr
+from vector_observer.logs.write import (
+    BODY_VELOCITY_TOPIC,
+    IMU_TOPIC,
+    MAG_TOPIC,
+    WORLD_VELOCITY_TOPIC,
+    sensor_messages,
+    static_messages,
+)
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
 
 DISCOVERY = 0.5
 """Seconds that the other side of a connection is given to learn of it, which DDS does not tell."""
@@ -28,6 +41,13 @@ _DEPTH = 1000
 _LONGEST_PAUSE = 5.0  # s of the recording; a longer step is a clock that was set, or a break
 _MOST_CATCH_UP = 0.02  # s; the samples of a longer delay, sent at once, would overrun a queue
 _CLOCK_PERIOD = 0.01  # s
+
+_KINDS = {
+    IMU_TOPIC: Imu,
+    MAG_TOPIC: MagneticField,
+    WORLD_VELOCITY_TOPIC: TwistWithCovarianceStamped,
+    BODY_VELOCITY_TOPIC: TwistWithCovarianceStamped,
+}
 
 _Row = list[tuple[Publisher, bytes]]
 
@@ -47,30 +67,51 @@ def own_node(name: str, ros_arguments: Sequence[str] = ()) -> Iterator[Node]:
         yield node
 
 
+def velocity_topics(recording: Recording) -> dict[str, str]:
+    """Where the recording's velocities are published, by the node's parameter that takes each."""
+    samples = recording.samples
+    both = (
+        ("world_velocity_topic", WORLD_VELOCITY_TOPIC, samples.world_velocity),
+        ("body_velocity_topic", BODY_VELOCITY_TOPIC, samples.body_velocity),
+    )
+    return {name: topic.lstrip("/") for name, topic, velocities in both if velocities is not None}
+
+
+def missing_mountings(recording: Recording, parameters: Parameters) -> dict[str, Any]:
+    """The recording's own mountings that a node with `parameters` cannot get from /tf_static."""
+    before, after = parameters.as_dict(), recording.mounted(parameters).as_dict()
+    return {
+        name: value
+        for name, value in after.items()
+        if value != before[name] and (name == "imu_mounting" or TFMessage is None)
+    }
+
+
 class Player:
-    """Publishes on imu/data_raw and imu/mag, reliably, which connects to any subscriber."""
+    """Publishes on the topics of `logs.write`, relative and reliable, so that anyone connects."""
 
     def __init__(self, node: Node, clock: bool = False) -> None:
-        self.imu = node.create_publisher(Imu, "imu/data_raw", _DEPTH)
-        self.mag = node.create_publisher(MagneticField, "imu/mag", _DEPTH)
+        self._node = node
+        self._publishers: dict[str, Publisher] = {}
+        self.imu, self.mag = self.publisher(IMU_TOPIC), self.publisher(MAG_TOPIC)
         self._clock = node.create_publisher(Clock, "/clock", 1) if clock else None
         self._clock_due = 0.0
-        self._node = node
 
-    def announce_mounting(self, recording: Recording) -> bool:
-        """Put the magnetometer's mounting on /tf_static, as the robot did. False if ROS cannot."""
-        if recording.mag_mounting is None:
-            return True
-        try:
-            from tf2_msgs.msg import TFMessage
-        except ImportError:
-            return False
-        w, x, y, z = from_euler(*recording.mag_mounting)
-        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._node.create_publisher(TFMessage, "/tf_static", latched).publish(
-            cdr.encode_tf(0, recording.imu_frame, recording.mag_frame, (x, y, z, w))
-        )
-        return True
+    def publisher(self, topic: str) -> Publisher:
+        name = topic.lstrip("/")
+        if name not in self._publishers:
+            self._publishers[name] = self._node.create_publisher(_KINDS[f"/{name}"], name, _DEPTH)
+        return self._publishers[name]
+
+    def announce(self, recording: Recording) -> None:
+        """Advertise its velocities, and put its mountings on /tf_static as the robot did."""
+        for topic in velocity_topics(recording).values():
+            self.publisher(topic)
+        if TFMessage is not None and (links := static_messages(recording)):
+            latched = QoSProfile(depth=len(links), durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            static = self._node.create_publisher(TFMessage, "/tf_static", latched)
+            for link in links:
+                static.publish(link)
 
     def wait_for_subscriber(self) -> None:
         """Return once the first sample will be heard."""
@@ -106,13 +147,12 @@ class Player:
         time.sleep(DISCOVERY)  # Best-effort subscribers acknowledge nothing.
 
     def _rows(self, recording: Recording) -> Iterator[tuple[int, _Row]]:
-        """Each IMU message with its stamp, after the magnetometer's message that came before it."""
+        """Each IMU message with its stamp, after the other messages that came before it."""
         row: _Row = []
         for topic, stamp, message in sensor_messages(recording):
-            if topic.endswith("mag"):
-                row = [(self.mag, message)]
-            else:
-                yield stamp, [*row, (self.imu, message)]
+            row.append((self.publisher(topic), message))
+            if topic == IMU_TOPIC:
+                yield stamp, row
                 row = []
 
     def _tell_time(self, stamp: int, now: float) -> None:
