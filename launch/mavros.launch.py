@@ -1,8 +1,8 @@
 """The observer beside MAVROS, on the autopilot's raw sensors, with config/mavros.yaml.
 
-    ros2 launch vector_observer mavros.launch.py
+    ros2 launch vector_observer mavros.launch.py use_gnss:=true
 
-It takes the arguments of observer.launch.py too, but for the two input topics.
+It takes the arguments of observer.launch.py too, but for imu_topic and mag_topic.
 """
 
 from pathlib import Path
@@ -13,7 +13,9 @@ from launch.actions import (
     GroupAction,
     IncludeLaunchDescription,
     OpaqueFunction,
+    SetLaunchConfiguration,
 )
+from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
 SHARE = Path(__file__).parent.parent
@@ -22,6 +24,13 @@ SHARE = Path(__file__).parent.parent
 def generate_launch_description() -> LaunchDescription:
     mavros = LaunchConfiguration("mavros_namespace")
     user_files = LaunchConfiguration("params_file", default="")
+    gnss = SetLaunchConfiguration(
+        "world_velocity_topic",
+        LaunchConfiguration(
+            "world_velocity_topic", default=[mavros, "/global_position/raw/gps_vel"]
+        ),
+        condition=IfCondition(LaunchConfiguration("use_gnss")),
+    )
     observer = IncludeLaunchDescription(
         str(SHARE / "launch" / "observer.launch.py"),
         launch_arguments={
@@ -37,8 +46,13 @@ def generate_launch_description() -> LaunchDescription:
                 default_value="mavros",
                 description="where MAVROS publishes; inside `namespace` unless it starts with /",
             ),
+            DeclareLaunchArgument(
+                "use_gnss",
+                default_value="false",
+                description="true to take the receiver's own velocity as world_velocity_topic",
+            ),
             OpaqueFunction(function=refuse_the_autopilots_topic),
-            GroupAction([observer]),
+            GroupAction([gnss, observer]),
         ]
     )
 

@@ -10,13 +10,13 @@ from test.ros.stack_checks import MAVROS_TOPICS, check_mavros
 
 
 def generate_test_description():
-    return under_test("mavros", namespace="uav1")
+    return under_test("mavros", namespace="uav1", use_gnss="true")
 
 
 class Running(unittest.TestCase):
     def test_outputs_and_no_tf(self):
         with Probe("/uav1/vector_observer", **MAVROS_TOPICS) as probe:
-            check_mavros(probe)
+            check_mavros(probe, gnss_clock=0)
 
 
 @launch_testing.post_shutdown_test()

@@ -10,8 +10,12 @@ import pytest
 pytest.importorskip("launch_testing", reason="needs a system ROS 2: PyPI has no launch_testing")
 
 from test.ros.commands import finish, run, running
-from test.ros.harness import Probe
+from test.ros.harness import Probe, degrees_between, wxyz
+from test.ros.stack_checks import SPRINT, advertise_as_px4
+from vector_observer.core import batch
 from vector_observer.core.parameters.presets import PRESETS
+from vector_observer.core.parameters.values import Parameters
+from vector_observer.logs.recording import Recording
 from vector_observer.logs.write import write_recording
 from vector_observer.ros.playback.loopback import loopback
 from vector_observer.simulation.sensors import flight
@@ -29,9 +33,11 @@ def _private_network(monkeypatch, tmp_path):
 
 
 @contextmanager
-def launched(*arguments, node="/vector_observer", **topics):
+def launched(*arguments, node="/vector_observer", px4_prefix=None, **topics):
     with running(*LAUNCH, *arguments) as process:
         with Probe(node, **topics) as probe:
+            if px4_prefix:
+                advertise_as_px4(probe, px4_prefix, ["sensor_combined"])
             yield probe.connect()
         process.send_signal(signal.SIGINT)
         code, output = finish(process)
@@ -44,8 +50,10 @@ def write(name, section, **values):
     Path(name).write_text("\n".join(lines))
 
 
-@pytest.mark.parametrize("name", ["observer", "bag", "mavros"])
+@pytest.mark.parametrize("name", ["observer", "bag", "px4", "ardupilot", "mavros"])
 def test_under_launch_testing(name, monkeypatch):
+    if name == "px4":
+        pytest.importorskip("px4_msgs.msg")
     monkeypatch.chdir(HERE.parents[1])
     code, output = run(
         sys.executable, "-m", "launch_testing.launch_test", HERE / f"{name}_launch.py"
@@ -86,6 +94,69 @@ def test_a_users_file_goes_over_that_of_mavros():
     with launched("mavros.launch.py", *arguments, imu_topic="/uas1/imu/data_raw") as probe:
         assert (probe.get("preset"), probe.get("fixed_frame")) == ("uav", "world")
         assert "/uas1/vision_pose" in probe.topics()[0]
+
+
+@pytest.mark.parametrize(
+    ("file", "imu_topic"),
+    [
+        ("observer", "imu/data_raw"),
+        ("mavros", "mavros/imu/data_raw"),
+        ("ardupilot", "/ap/imu/experimental/data"),
+    ],
+)
+def test_both_velocity_topics(file, imu_topic):
+    arguments = ["world_velocity_topic:=/fix_velocity", "body_velocity_topic:=odom"]
+    with launched(f"{file}.launch.py", *arguments, "use_gnss:=true", imu_topic=imu_topic) as probe:
+        assert probe.get("world_velocity_topic") == "/fix_velocity"
+        assert probe.get("body_velocity_topic") == "odom"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "topic"),
+    [
+        ([], "/px4_1/fmu/out/vehicle_gps_position"),
+        (["params_file:=a.yaml"], "/mocap"),
+        (["params_file:=a.yaml", "world_velocity_topic:=/rtk"], "/rtk"),
+    ],
+)
+def test_the_gnss_of_px4_follows_its_namespace_and_yields_to_the_user(arguments, topic):
+    pytest.importorskip("px4_msgs.msg")
+    write("a.yaml", "/**", world_velocity_topic="/mocap")
+    arguments = [*arguments, "px4_namespace:=/px4_1", "use_mag:=false"]
+    with launched("px4.launch.py", *arguments, px4_prefix="/px4_1/fmu/out") as probe:
+        assert (probe.get("world_velocity_topic"), probe.get("use_mag")) == (topic, False)
+
+
+@pytest.mark.parametrize(
+    ("file", "arguments"),
+    [
+        ("sprint.csv", []),
+        ("sprint.mcap", ["world_velocity_topic:=/velocity/world"]),
+        ("sprint.mcap", ["params_file:=a.yaml"]),
+    ],
+)
+def test_the_bag_launch_uses_the_velocity_that_replay_uses(file, arguments):
+    write_recording(Recording(SPRINT[100:], ""), file)
+    write("a.yaml", "/**", world_velocity_topic="/velocity/world")
+    command = [*LAUNCH, "bag.launch.py", f"bag:={file}", "rate:=3", "namespace:=robot", *arguments]
+    with Probe("/robot/vector_observer") as probe, running(*command) as process:
+        last = probe.await_stamp(probe.data, SPRINT.stamp[-1])
+        assert finish(process)[0] == 0
+    offline = batch.run(SPRINT[100:], Parameters(), compiled=False).quaternion[-1]
+    assert degrees_between(wxyz(last.orientation), offline) < 0.05
+
+
+def test_ros2_param_loads_what_it_dumped():
+    with launched("observer.launch.py") as probe:
+        before = probe.get("turn_bias_drift")
+        options = ["--no-daemon", "--spin-time", "4", "/vector_observer"]
+        code, dump = run("ros2", "param", "dump", *options)
+        assert code == 0, dump
+        Path("dump.yaml").write_text(dump)
+        probe.set(turn_bias_drift=0.01)
+        code, output = run("ros2", "param", "load", *options, "dump.yaml")
+        assert (code, probe.get("turn_bias_drift")) == (0, before)
+    assert "failed" not in output
 
 
 def test_the_bag_launch_ends_with_its_recording():

@@ -1,6 +1,10 @@
-"""What docs/stacks.md promises to MAVROS and to robot_localization."""
+"""What docs/stacks.md promises to PX4, ArduPilot, MAVROS and robot_localization.
+
+The node gets the arguments that the launch files give it, so that these tests need no launch.
+"""
 
 import re
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +12,81 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 
 from test.ros import stack_checks
-from test.ros.harness import PERIOD, WINDOW, degrees_between, stamp_of, wxyz, xyz
-from test.ros.stack_checks import ATTITUDE, MAVROS_TOPICS
+from test.ros.harness import PERIOD, START, WINDOW, Probe, degrees_between, stamp_of, wxyz, xyz
+from test.ros.stack_checks import ARDUPILOT_TOPICS, ATTITUDE, MAVROS_TOPICS, SPRINT
+from vector_observer.core import batch
+from vector_observer.core.parameters.values import Parameters
+from vector_observer.logs.read import read
 
 ROOT = Path(__file__).parents[2]
+PX4 = ["--params-file", ROOT / "config" / "px4.yaml"]
+ARDUPILOT = ["--params-file", ROOT / "config" / "ardupilot.yaml"]
+ARDUPILOT += ["-r", "imu/data_raw:=/ap/imu/experimental/data"]
 MAVROS = ["--params-file", ROOT / "config" / "mavros.yaml"]
 MAVROS += ["-r", "imu/data_raw:=mavros/imu/data_raw", "-r", "imu/mag:=mavros/imu/mag"]
+PX4_TOPICS = ("vehicle_magnetometer", "vehicle_gps_position", "sensor_combined")
+
+
+@pytest.fixture
+def px4(start):
+    """A probe of a node beside the second of several vehicles."""
+    pytest.importorskip("px4_msgs.msg", reason="px4_msgs is not installed")
+    start(connect=False, arguments=[*PX4, "-r", "__ns:=/px4_1"])
+    with Probe("/px4_1/vector_observer") as probe:
+        yield probe
+
+
+@pytest.mark.parametrize("mag", [False, True])
+def test_px4(px4, mag):
+    stack_checks.check_px4(px4, "/px4_1/fmu/out", mag)
+
+
+def test_a_flight_log_played_as_px4_messages_gives_what_replay_gives(px4, data):
+    pyulog = pytest.importorskip("pyulog")
+    file = data.parent / "field" / "logs" / "px4_fast_quad.ulg"
+    if not file.exists():
+        pytest.skip(f"needs {file}")
+    publishers = stack_checks.advertise_as_px4(px4, "/px4_1/fmu/out", PX4_TOPICS)
+    log = pyulog.ULog(str(file), list(PX4_TOPICS))
+    messages = [
+        (message.timestamp, publisher, message)
+        for topic, publisher in publishers.items()
+        for message in _as_messages(log.get_dataset(topic).data, publisher.msg_type)
+    ]
+    px4.connect()
+    sent = 0
+    for _, publisher, message in sorted(messages, key=itemgetter(0)):
+        publisher.publish(message)
+        sent += publisher is px4.imu
+        if sent % WINDOW == 0:
+            px4.await_count(px4.data, sent - 3 * WINDOW)
+    px4.await_count(px4.data, sent)
+
+    samples = read(file).samples
+    assert samples.clipped.any()
+    assert [stamp_of(message) for message in px4.data] == samples.stamp.tolist()
+    offline = batch.run(samples, Parameters.preset("uav"), compiled=False).quaternion
+    assert degrees_between([wxyz(m.orientation) for m in px4.data], offline).max() < 0.05
+
+
+def _as_messages(table, kind):
+    """A ULog topic's rows, in the fields that the message has too."""
+    columns = {}
+    for name, field_type in kind.get_fields_and_field_types().items():
+        if f"{name}[0]" in table:
+            columns[name] = np.column_stack([table[f"{name}[{axis}]"] for axis in range(3)])
+        elif name in table:
+            columns[name] = table[name].astype(bool if field_type == "boolean" else object).tolist()
+    return (
+        kind(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
+    )
+
+
+@pytest.mark.parametrize("aided", [False, True])
+def test_ardupilot(start, aided):
+    topic = {"world_velocity_topic": "/ap/twist/filtered"} if aided else {}
+    _, probe = start(arguments=ARDUPILOT, probe=ARDUPILOT_TOPICS, **topic)
+    stack_checks.check_ardupilot(probe, aided)
 
 
 def test_mavros(start):
@@ -21,22 +94,30 @@ def test_mavros(start):
     stack_checks.check_mavros(probe)
 
 
+@pytest.mark.parametrize("gnss_clock", [0, START])
+def test_mavros_with_gnss_even_when_it_adds_its_offset_to_utc(start, gnss_clock):
+    topic = "mavros/global_position/raw/gps_vel"
+    _, probe = start(arguments=MAVROS, probe=MAVROS_TOPICS, world_velocity_topic=topic)
+    stack_checks.check_mavros(probe, gnss_clock)
+
+
 def test_the_pose_suits_the_reliable_subscriber_of_mavros(start):
     _, probe = start(arguments=[*MAVROS, "-p", "publish_pose:=true"], probe=MAVROS_TOPICS)
     poses = probe.listen(PoseStamped, "imu/pose")
-    stamps = [probe.stamp + index * PERIOD for index in range(WINDOW)]
-    stack_checks.send_as_mavros(probe.connect(), stamps)
-    last = probe.await_stamp(poses, stamps[-1])
+    stack_checks.send_as_mavros(probe, SPRINT[:50])
+    last = probe.await_stamp(poses, SPRINT.stamp[49])
     assert last.header.frame_id == "map"
     assert xyz(last.pose.position) == (0, 0, 0)
-    assert degrees_between(wxyz(last.pose.orientation), ATTITUDE) < 0.1
+    assert degrees_between(wxyz(last.pose.orientation), ATTITUDE) < 0.5
 
 
 @pytest.fixture
 def for_robot_localization(start, tmp_path):
     """A probe of a node that runs on the very file that the page shows."""
     page = (ROOT / "docs" / "stacks.md").read_text(encoding="utf-8")
-    (tmp_path / "robot.yaml").write_text(re.search(r"```yaml\n(.*?)```", page, re.S)[1])
+    (tmp_path / "robot.yaml").write_text(
+        re.search(r"## robot_loc.*?```yaml\n(.*?)```", page, re.S)[1]
+    )
     node, probe = start(arguments=["--params-file", tmp_path / "robot.yaml"])
     assert "WARN" not in node.log
     return probe

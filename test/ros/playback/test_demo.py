@@ -10,8 +10,10 @@ import pytest
 
 from test.ros.commands import PATIENCE, VECTOR_OBSERVER, finish, run, running
 from test.ros.harness import degrees_between
+from test.ros.stack_checks import SPRINT
 from vector_observer.core import batch
 from vector_observer.core.parameters.values import Parameters
+from vector_observer.logs.recording import Recording
 from vector_observer.logs.write import write_recording
 from vector_observer.ros.playback import demo
 from vector_observer.simulation.sensors import flight
@@ -30,11 +32,15 @@ def test_the_simulated_flight_is_followed_and_its_bias_found(tmp_path):
     assert "simulated flight" in (tmp_path / "demo.html").read_text()
 
 
-def test_a_recording_without_a_reference_is_run_with_its_parameters(tmp_path):
+def test_a_recording_without_a_reference_is_run_with_its_parameters_and_never_on_zenoh(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")
     write_recording(replace(flight(2.0, 100.0).recording, reference=None), tmp_path / "in.csv")
     options = ["-p", "world_frame:=ned", "--report", tmp_path / "demo.html"]
     code, output = run(*VECTOR_OBSERVER, "demo", tmp_path / "in.csv", *options)
     assert code == 0, output
+    assert "the demo uses DDS instead" in output
     assert "200 answered" in output
     assert "results are given in ENU" in output
     assert "estimated" not in output
@@ -92,3 +98,12 @@ def test_a_recordings_own_mounting_of_the_magnetometer_is_used():
     live = demo.run_live(recording, Parameters())
     offline = batch.run(recording.samples, Parameters(mag_mounting=(0.0, 0.0, 1.5)))
     assert degrees_between(live.quaternion, offline.quaternion).max() < 0.1
+
+
+def test_a_recordings_velocity_is_used():
+    live = demo.run_live(Recording(SPRINT, ""), Parameters())
+    aided, unaided = (
+        batch.run(SPRINT, Parameters(use_velocity=use), compiled=False) for use in (True, False)
+    )
+    assert degrees_between(live.quaternion, aided.quaternion).max() < 0.01
+    assert degrees_between(live.quaternion, unaided.quaternion).max() > 1.0
