@@ -3,6 +3,9 @@
 import math
 
 import pytest
+import yaml
+from rcl_interfaces.srv import GetParameters, SetParameters
+from rclpy.parameter import parameter_value_to_python
 
 from test.ros.harness import wxyz, xyz
 from vector_observer.core.algebra.rotation import from_euler, to_euler
@@ -91,6 +94,8 @@ def test_qos_is_best_effort_unless_overridden(probe):
         ("k_alpha", -1, "from 0"),
         ("k_alpha", math.nan, "0"),
         ("k_alpha", "fast", "must be a number"),
+        ("k_alpha", "-2e-05", "out of range"),
+        ("k_alpha", "[", "must be a number"),
         ("k_alpha", None, "must be a number"),
         ("k_alpha", [1.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 1.0], "positive definite"),
         ("initial_bias", [0.0, 0.0], "3 numbers"),
@@ -127,3 +132,35 @@ def test_scales_bring_the_output_to_si_units(probe):
     assert xyz(out.linear_acceleration) == pytest.approx((0, 0, 9.80665))
     assert out.angular_velocity_covariance[0] == -1
     assert list(out.linear_acceleration_covariance) == pytest.approx([9.80665**2] * 9)
+
+
+@pytest.mark.parametrize(
+    ("name", "sent", "kept"),
+    [
+        ("turn_bias_drift", "2e-05", 2e-05),
+        ("initial_bias", "[1e-05, 0.0, 1]", [1e-05, 0.0, 1.0]),
+        ("initial_bias", ["1e-05", "2e-05", "-3e-05"], [1e-05, 2e-05, -3e-05]),
+        ("fixed_frame", "2e-05", "2e-05"),
+        ("preset", "paper", "paper"),
+    ],
+)
+def test_what_ros2cli_sends_of_a_dump_is_taken(probe, name, sent, kept):
+    probe.set(**{name: sent})
+    assert probe.get(name) == kept
+
+
+def test_every_parameter_survives_a_dump_and_a_load(probe, tmp_path):
+    loader = pytest.importorskip("rclpy.parameter_client", reason="Humble's is in ros2cli")
+    names = list(probe.describe())
+
+    def dump():
+        values = probe.call(GetParameters, "get_parameters", names=names).values
+        return dict(zip(names, map(parameter_value_to_python, values), strict=True))
+
+    before = dump()
+    (tmp_path / "dump.yaml").write_text(yaml.dump({"/**": {"ros__parameters": before}}))
+    probe.set(turn_bias_drift=0.01)
+    sent = list(loader.parameter_dict_from_yaml_file(str(tmp_path / "dump.yaml"), True).values())
+    results = probe.call(SetParameters, "set_parameters", parameters=sent).results
+    assert [result.reason for result in results if not result.successful] == []
+    assert dump() == before
