@@ -19,7 +19,8 @@ COMMANDS = {
     "play": "publish a recording on ROS 2 topics",
     "evaluate": "score recordings against a reference, and compare with other filters",
     "simulate": "write a simulated recording with ground truth, or run the paper's experiment",
-    "calibrate": "fit the magnetometer's hard and soft iron, and the gyro's bias",
+    "calibrate": "fit the magnetometer's iron, the accelerometer's offset and scale, "
+    "and the gyro's bias",
     "tune": "search for the best gains on recordings that have a reference",
 }
 

@@ -74,13 +74,13 @@ def _below(folder: Path, above: frozenset[Path], taken: set[Path]) -> Iterator[P
     for path in unpacking.entries(folder):
         if path.is_dir():
             yield from _below(path, above | {folder.resolve()}, taken)
-        elif path.name != METADATA:
+        elif path.name != METADATA and (folder.is_dir() or unpacking.is_folder(path)):
             yield from _in_file(path, taken)
 
 
 def _in_file(path: Path, taken: set[Path]) -> list[Path]:
     """A file that is only named as a recording counts too, so that its failure is reported."""
-    if path.suffix.lower() in _SUFFIXES and path.exists():
+    if path.suffix.lower() in _SUFFIXES:
         return [path]
     try:
         kind = detect(path)

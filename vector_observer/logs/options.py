@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 
@@ -35,6 +35,11 @@ class ReadOptions:
     # The parameters of these names, which the checks of a recording allow for
     gyro_scale: float | None = None
     accel_scale: float | None = None
+
+    def without_reference(self) -> ReadOptions:
+        """For the sensors' files, where the reference has a file of its own."""
+        columns = tuple(pair for pair in self.columns if not pair[0].casefold().startswith("q"))
+        return replace(self, reference=None, columns=columns)
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -48,9 +48,9 @@ def read_chunks(
     path = Path(path)
     try:
         file = _reference_file(path, options.reference)
-        options = dataclasses.replace(options, reference=None) if file else options
         own, notes = csv_reader.read_reference(file, options) if file and reference else (None, [])
-        for chunk in _chunks(path, options, reference and not file, for_node_outputs):
+        rest = options.without_reference() if file else options
+        for chunk in _chunks(path, rest, reference and not file, for_node_outputs):
             if file:  # It comes whole with the first piece.
                 chunk = dataclasses.replace(chunk, reference=own, notes=(*chunk.notes, *notes))
                 own = None

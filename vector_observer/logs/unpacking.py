@@ -18,6 +18,7 @@ from vector_observer.logs import limits
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _ZIP_MAGICS = (b"PK\x03\x04", b"PK\x05\x06")
+_PICTURES = (".png", ".jpg", ".jpeg", ".pgm")  # A data set has them by the thousand.
 _DAMAGE = (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 _Members = dict[Path, zipfile.ZipInfo]
@@ -37,10 +38,22 @@ def is_packed(file: Path) -> bool:
     return not file.is_file() or _head(file).startswith(_GZIP_MAGIC)
 
 
+def size(file: Path) -> int:
+    """Its bytes when unpacked; gzip gives too few for over 4 GiB."""
+    if not file.is_file():
+        return _zip_around(file)[0][file].file_size
+    with file.open("rb") as opened:
+        is_gzip = opened.read(len(_GZIP_MAGIC)) == _GZIP_MAGIC
+        end = opened.seek(0, io.SEEK_END)
+        opened.seek(max(end - 4, 0))
+        return int.from_bytes(opened.read(), "little") if is_gzip else end
+
+
 def entries(folder: Path) -> list[Path]:
-    """What is in it, without the hidden files and those that macOS adds to a zip."""
+    """What is in it, without pictures, hidden files and those that macOS adds to a zip."""
     found = folder.iterdir() if folder.is_dir() else _zip_around(folder)[1].get(folder, ())
-    return sorted(path for path in found if not path.name.startswith((".", "__MACOSX")))
+    shown = (path for path in found if not path.name.startswith((".", "__MACOSX")))
+    return sorted(path for path in shown if path.suffix.lower() not in _PICTURES)
 
 
 @contextmanager
@@ -49,12 +62,12 @@ def unpacked(path: Path) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         member = None if path.exists() else _zip_around(path)[0].get(path)
         if member:
-            size = member.compress_size
-            file = _guarded(path, _open_member(stack, path, member), size)
+            packed = member.compress_size
+            file = _guarded(path, _open_member(stack, path, member), packed)
         else:
-            file, size = stack.enter_context(path.open("rb")), path.stat().st_size
+            file, packed = stack.enter_context(path.open("rb")), path.stat().st_size
         if file.peek(len(_GZIP_MAGIC)).startswith(_GZIP_MAGIC):
-            file = _guarded(path, stack.enter_context(gzip.GzipFile(fileobj=file)), size)
+            file = _guarded(path, stack.enter_context(gzip.GzipFile(fileobj=file)), packed)
         yield file
 
 

@@ -51,6 +51,7 @@ def read_set(files: FileSet, options: ReadOptions, reference: bool) -> Iterator[
             imu_frame=table.frame("gyro"),
             mag_frame=sensors.mag_frame,
             notes=check(samples),
+            total_rows=table.expected_rows,
         )
         waiting = []
     notes = [*files.notes, *table.notes]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
+from vector_observer.logs import unpacking
 from vector_observer.logs.csv.clock import Clocks
 from vector_observer.logs.csv.columns import layout as csv_layout
 from vector_observer.logs.csv.columns.contents import Contents
@@ -47,6 +48,8 @@ class Table:
     `beside` is the gyro's table, where this is another file of the same recording.
     """
 
+    layout: csv_layout.Layout
+
     def __init__(
         self,
         contents: Contents,
@@ -55,10 +58,14 @@ class Table:
         optional: tuple[str, ...] = (),
         beside: Table | None = None,
     ) -> None:
+        if beside and beside.layout.time:  # Of several times, the same as the gyro's
+            name = beside.layout.time.name
+            columns = (c._replace(rank=-1) if c.name == name else c for c in contents.columns)
+            contents = replace(contents, columns=tuple(columns))
         self.contents, self.path = contents, contents.path
         self._notes: list[str] = []
         self._lead = needed[0]  # the sensor that a fixed rate counts
-        self._counted = self._timeless = 0
+        self._counted = self._timeless = self._characters = 0
         self._time_units: dict[str, str] = beside._time_units if beside else {}
         try:
             self._device = self._choose_device(options.imu_topic if beside is None else None)
@@ -77,6 +84,7 @@ class Table:
     def __iter__(self) -> Iterator[dict[str, Readings]]:
         for block in self._blocks():
             first_row = self._parser.rows
+            self._characters += len(block.text) + 1
             cells = self._parser.parse(block)
             try:
                 readings = self._readings(cells, first_row)
@@ -97,6 +105,11 @@ class Table:
         chosen = [*self.layout.notes, *self._notes, *self._clocks.notes]
         return [*chosen, *(f"{self.path.name}: {fault}" for fault in faults)]
 
+    @property
+    def expected_rows(self) -> int:
+        """About how many samples of its first sensor the whole file has, by those so far."""
+        return round(self._counted * max(unpacking.size(self.path) / max(self._characters, 1), 1))
+
     def frame(self, sensor: str) -> str:
         """The sensor's frame id, where the file has one."""
         vector = self.layout.vectors.get(sensor)
@@ -106,8 +119,9 @@ class Table:
     def _choose_device(self, asked: str | None) -> tuple[int, str] | None:
         """Where several sensors take turns in the rows: the column that says whose, and which."""
         column = next((c for c in self.contents.columns if c.sensor == "device"), None)
-        devices = sorted(set(self.contents.sheet.cells(column.position))) if column else []
-        if column is None or not devices:
+        seen = Counter(self.contents.sheet.cells(column.position) if column else ())
+        devices = sorted(name for name, count in seen.items() if count > max(seen.values()) / 10)
+        if column is None or not devices or (len(devices) == 1 and not asked):
             return None
         choices = f"--imu-topic can be {', '.join(devices[:12])}"
         matching = [name for name in devices if asked in (None, name)]

@@ -199,6 +199,8 @@ FILES = {
         *(M.ticks(1e9, EPOCH * 10**9), M.acc * FRD / G, M.gyr * FRD),
     ),
     "ros2 topic echo, reference": ROS2,
+    "ros2 topic echo through a spreadsheet, reference": ROS2.replace(",", ";").replace(".", ","),
+    "a title above names that only the vendor explains": "Report,,,,,,,,\n,,,,,,,,\n" + PX4,
     "seconds and nanoseconds": table(
         "sec,nanosec,gx,gy,gz,ax,ay,az",
         *(M.t.astype(int), np.array(M.ticks(1e9)) % 10**9, M.gyr, M.acc),
@@ -206,6 +208,28 @@ FILES = {
     "numbered axes, reference": table(
         "millis," + xyz("gyro[{}]", "accel{}", axes="012") + ",q0,q1,q2,q3",
         *(M.ticks(1000), M.gyr, M.acc, M.q),
+    ),
+    "T for a temperature": table("T,time,gx,gy,gz,ax,ay,az", 25 + M.free[:, 0], M.t, M.gyr, M.acc),
+    "older WitMotion, mag": table(
+        "StartTime: 2020-01-01 22:13:20.000\naddress\tTime(s)\t"
+        + xyz("a{}(g)", "w{}(deg/s)", "Angle{}(deg)", separator="\t")
+        + "\tT(°)\thx\thy\thz",
+        *("0x50", M.clock(), M.acc / G, M.dps, M.free, "25.1", M.mag * 77),
+        separator="\t",
+    ),
+    "Blackbox Explorer": table(
+        "".join(f'"setting{n}","45,80,30"\n' for n in range(220))
+        + '"loopIteration","time",'
+        + xyz('"gyroADC[{}]"', '"accSmooth[{}]"', axes="012"),
+        *(M.ticks(50), M.ticks(1e6), M.dps, 2 * COUNTS),
+    ),
+    "names like ArduPilot's": table(
+        "timeMs," + xyz("gyr{}", "acc{}", axes="XYZ"), M.ticks(1000), M.gyr, M.acc
+    ),
+    "names like MAVLink's": table("t," + xyz("{}gyro", "{}acc"), M.t, M.gyr, M.acc),
+    "names like PX4's": table("timestamp," + xyz("gyro_rad_{}", "a{}"), M.t, M.gyr, M.acc),
+    "names like Kalibr's": table(
+        "t," + xyz("omega_{}", "alpha_{}", "a{}"), M.t, M.gyr, M.free * 400, M.acc
     ),
     "numbered joints": table("t,gx,gy,gz,ax,ay,az,q0,q1,q2,q3", M.t, M.gyr, M.acc, M.q * 2),
     "only units that tell": table(
@@ -225,7 +249,7 @@ FILES = {
 
 @pytest.mark.parametrize("name", FILES)
 def test_the_motion_is_read(tmp_path, name):
-    recording = read(write(tmp_path, {"log.txt": FILES[name]}))
+    recording = read(write(tmp_path, {"raw_imu.txt": FILES[name]}))
     assert_motion(recording, 60 if "60 Hz" in name else 50, ", mag" in name, "reference" in name)
 
 

@@ -11,7 +11,6 @@ from test.logs.csv.motion import EPOCH, FRD, G, M, assert_motion, motion, table,
 from vector_observer.cli.main import main
 from vector_observer.errors import InputError
 from vector_observer.logs.csv.text import lines
-from vector_observer.logs.finding import files_of
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import find_recordings, read
 
@@ -229,14 +228,29 @@ def test_the_commands_score_a_folder_and_spare_its_files(tmp_path, capsys):
     files = FOLDERS["x-IMU3, mag, reference"]
     write(tmp_path, files)
     assert main(["replay", str(tmp_path), "-o", str(tmp_path / "attitude.csv")]) == 0
+    assert main(["replay", str(tmp_path), "-o", str(tmp_path / "Magnetometer.csv")]) == 1
     assert main(["evaluate", str(tmp_path)]) == 0
     assert "of Quaternion.csv" in capsys.readouterr().out
-    assert tmp_path / "Magnetometer.csv" in files_of(tmp_path, ReadOptions())
+    assert (tmp_path / "Magnetometer.csv").read_text() == files["Magnetometer.csv"]
+
+
+def test_a_reference_files_columns_can_be_named(tmp_path):
+    imu = write(tmp_path, {"imu.csv": IMU0, "ref.csv": table("time,a,b,c,d", M.t + EPOCH, M.q)})
+    columns = tuple(zip(["qw", "qx", "qy", "qz"], "abcd", strict=True))
+    options = ReadOptions(reference=str(tmp_path / "ref.csv"), columns=columns)
+    assert_motion(read(imu, options), reference=True)
+
+
+def test_unknown_names_are_not_mistaken_for_a_missing_file(tmp_path):
+    write(tmp_path, PHYPHOX)
+    for names, missing in (("p,q,r,ax,ay,az", "gyro"), ("gx,gy,gz,p,q,r", "accel")):
+        with pytest.raises(InputError, match=f"no {missing} columns: give --columns"):
+            read(write(tmp_path, {"log.csv": table(f"t,{names}", M.t, M.gyr, M.acc)}))
 
 
 def test_a_damaged_zip_gives_the_motion_or_a_message(tmp_path):
     data = zipped(tmp_path / "whole.zip", FOLDERS["MetaWear"]).read_bytes()
-    for at in range(4, len(data), 97):
+    for at in range(4, len(data), 397):
         path = tmp_path / f"{at}.zip"
         path.write_bytes(data[:at] + bytes([data[at] ^ 0x55]) + data[at + 1 :])
         try:

@@ -49,6 +49,7 @@ SAME = {
     "typographic minus": clean().replace("-", "−"),
     "capitals": clean().upper(),
     "title": ["Flight 3, second try", "", "Rate,100,Hz", "sep=,", *lines()],
+    "padded title": ["Report,,,,,,,,,", ",,,,,,,,,", *lines()],
     "comment naming the columns": ["# t gx gy gz ax ay az mx my mz", *lines()],
     "numbers above the header": ["1.0,0.0,0.0", "0.0,1.0,0.0", *lines()],
     "header as a comment": ["# " + HEADER, *BODY],

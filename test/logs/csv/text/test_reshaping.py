@@ -47,6 +47,13 @@ TEXTS = {
     "JSON lines": "".join(json.dumps(dict(zip(NAMES, row, strict=True))) + "\n" for row in ROWS),
     "a monitor's times": "22:13:19.000 -> ax,ay,az,gx,gy,gz\n" + monitored(table("", M.acc, M.gyr)),
     "Foxglove": long_table("elapsed time,timestamp,topic,value", FOXGLOVE, M.t, M.t + EPOCH),
+    "Foxglove with tabs": long_table(
+        "elapsed time,timestamp,topic,value", FOXGLOVE, M.t, M.t
+    ).replace(",", "\t"),
+    "Foxglove without stamps": long_table(
+        "elapsed time,receive time,header.stamp,topic,value", FOXGLOVE, M.t, M.t + EPOCH, ""
+    ),
+    "colours": each("\x1b[32m" + " ".join(f"{name}:{{}}" for name in NAMES) + "\x1b[0m"),
     "a row for each sensor": long_table(
         "timestamp,sensor,x,y,z", {"GYRO": M.gyr, "ACC": M.acc}, M.ticks(1000, EPOCH * 1000)
     ),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -76,11 +77,12 @@ def _is_marked(sheet: Sheet, export: Export) -> bool:
     if any(header.names) == bool(export.header) or not (any(header.names) or sheet.rows):
         return False
     if export.header:
-        text = header.separator.join(sheet.rows[0])
-        if len(header.names) != export.header.count(",") + 1:
+        text = ",".join(sheet.rows[0])
+        if len(sheet.rows[0]) - (not sheet.rows[0][-1]) != export.header.count(",") + 1:
             return False
     else:
         text = f"{sheet.path.name}\n{sheet.above}\n{','.join(header.names)}"
+        text = unicodedata.normalize("NFKC", text)
     if not all(re.search(mark, text, re.I | re.M) for mark in export.marks):
         return False
     if export.sidecar is None:
@@ -150,7 +152,7 @@ def _by_entry(entry: Names, rank: int, stem: str, position: int, name: str) -> C
 def _stated_rate(above: str) -> float | None:
     found = _RATE.search(above)
     number = float(found["number"].replace(",", ".")) if found else 0.0
-    if not (found and 0 < number < 1e6):
+    if not (found and 0 < number < 5e4):
         return None
     return {"khz": 1e3 * number, "ms": 1e3 / number}.get(found["unit"].casefold(), number)
 

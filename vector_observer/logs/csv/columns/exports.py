@@ -55,7 +55,7 @@ _GCSV_OTHERS = (
     Names("gyro", "g{}", "{gscale} rad/s"),
     Names("mag", "m{}", "{mscale} gauss"),
 )
-_SENSOR_LOGGER = r"^time\W+seconds_elapsed\W"
+_SENSOR_LOGGER = r"\bseconds[_ ]elapsed\b"
 _SENSOR_LOGGER_OTHERS = (
     Names("time", "time", "ns"),
     Names("gyro", "gyroscope_{}"),
@@ -88,17 +88,20 @@ EXPORTS = (
     _ros2_echo("Odometry", "child", _POSE, _fields("a", 78)),
     Export(
         "TUM trajectory",
-        (r"^[^,;]*$",),
+        (),
         (Names("reference", "q{}"),),
         header="timestamp,tx,ty,tz,qx,qy,qz,qw",
     ),
     Export("one sensor", (), header="time,x,y,z"),
-    Export("Kalibr", ("omega_x", "alpha_x"), (Names("accel", "alpha_{}"),)),
+    Export(
+        "Kalibr", (r"^\W*\w*(\W+omega_.){3}(\W+alpha_.){3}\W*$",), (Names("accel", "alpha_{}"),)
+    ),
     # Autopilots
     Export(
         "PX4",
         (
-            r"gyro_rad|magnetometer_ga|(vehicle_(attitude|imu)|sensor_(gyro|accel|mag))(_\d\.|/|\.0)",
+            r"(gyro_rad|magnetometer_ga)\W0"
+            r"|(vehicle_(attitude|imu)|sensor_(gyro|accel|mag))(_\d\.|/|\.0)",
             r"timestamp|__time",
         ),
         (
@@ -116,7 +119,7 @@ EXPORTS = (
     ),
     Export(
         "ArduPilot",
-        (r"\btime[um]s\b", r"\b(gyrx\W+(imu\W+)?gyry|magx\b.*\bofsx)\b"),
+        (r"\b(?-i:Time[UM]S)\b", r"\b(?-i:GyrX\W+(IMU\W+)?GyrY|MagX\b.*\bOfsX)\b"),
         (
             Names("time", "(imu_|mag_)?timeus", "us"),
             Names("time", "(imu_|mag_)?timems", "ms"),
@@ -129,7 +132,7 @@ EXPORTS = (
     *(
         Export(
             f"MAVLink {message}",
-            (r"\bxacc\b", r"\bxgyro\b", "time_usec|time_boot_ms|_imu"),
+            (r"\bxacc\b", r"\bxgyro\b", "time_usec|time_boot_ms|(raw|scaled|highres)_imu\\d?\\.x"),
             (
                 Names("time", ".*time_usec", "us"),
                 Names("time", ".*time_boot_ms", "ms"),

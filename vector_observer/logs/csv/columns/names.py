@@ -127,7 +127,7 @@ def named_by_file(column: Column, label: str) -> Column:
     return _ranked(column._replace(sensor=sensor, rank=LOOSE), words) if sensor else column
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 15)
 def _describe(name: str) -> Column | None:
     words, unit = split_unit(name)
     if name.strip().casefold() == "%time":  # rostopic's time of arrival

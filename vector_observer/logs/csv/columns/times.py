@@ -72,12 +72,13 @@ def infer_unit(values: Floats, named_t: bool) -> str:
 
 
 def _demerits(contents: Contents, column: Column) -> tuple[int, ...]:
-    """The project's own name first; a time that is shared by many rows, or is none, last."""
-    distinct = len(np.unique(contents.preview([column])))
-    is_coarse = 2 * distinct < len(contents.sheet.cells(column.position))
+    """What does not run forward is last: `T` may be a temperature. Then our own name is first."""
+    steps = np.diff(contents.preview([column])[:, 0])
+    runs = (steps > 0).sum() > 4 * (steps < 0).sum()
+    is_coarse = 2 * (steps > 0).sum() + 2 < len(contents.sheet.cells(column.position))
     states_unit = bool(units.factor("time", column.unit))
     is_own = slug(column.name) == "t"
-    return not is_own, distinct < 2, is_coarse, column.rank, not states_unit
+    return not runs, not is_own, is_coarse, column.rank, not states_unit
 
 
 def _is_split(contents: Contents, whole: Column, part: Column) -> bool:

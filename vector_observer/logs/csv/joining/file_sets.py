@@ -60,6 +60,11 @@ class _Offer:
     def is_imu(self) -> bool:
         return "gyro" in self.best and "accel" in self.best
 
+    @property
+    def is_explained(self) -> bool:
+        """Whether it has no room for a sensor under names that are not known."""
+        return len(list(filter(None, self.contents.names))) - len(self.contents.columns) < 3
+
     def rank(self, sensor: str) -> int:
         return self.best[sensor].first.rank
 
@@ -75,7 +80,7 @@ def _tables_in(folder: Path) -> list[Path]:
     for path in unpacking.entries(folder):
         if re.fullmatch(r"\w+\d", path.name) and unpacking.is_file(path / "data.csv"):
             found.append(path / "data.csv")
-        elif folder.is_dir() or path.suffix.lower() in TABLE_SUFFIXES:
+        elif path.suffix.lower() in TABLE_SUFFIXES or path.is_file():
             found.append(path)
     return found
 
@@ -88,7 +93,7 @@ def sets_in(folder: Path) -> list[FileSet]:
 def around(contents: Contents) -> FileSet:
     """The set of a file that was named. Only a gyro without an accelerometer looks for others."""
     own = _Offer.of(contents)
-    if "gyro" in own.best and "accel" not in own.best:
+    if "gyro" in own.best and "accel" not in own.best and (own.is_explained or contents.export):
         offers = [own, *_offers(_neighbours(contents.path))]
         leads = [lead for lead in _leads(offers) if lead is not own]
         found = _gathered(own, [own, *leads], offers)
@@ -101,10 +106,12 @@ def around(contents: Contents) -> FileSet:
 def lead_beside(contents: Contents) -> Path | None:
     """For the file of another sensor than the gyro: the gyro's file of the same recording."""
     own = _Offer.of(contents)
-    if not own.best or "gyro" in own.best:
+    if not own.best or "gyro" in own.best or not own.is_explained:
         return None
     sets = _sets([own, *_offers(_neighbours(contents.path))])
-    likeness = {found.lead.path: _likeness(found.lead.path, contents.path) for found in sets}
+    likeness = {
+        found.lead.path: _likeness(found.lead.path, contents.path) for found in sets if found.others
+    }
     return max(likeness, key=likeness.__getitem__, default=None)
 
 
@@ -156,6 +163,8 @@ def _gathered(lead: _Offer, leads: list[_Offer], offers: list[_Offer]) -> FileSe
             continue
         merits = {n: d for n, o in enumerate(own) if (d := _demerits(o, sensor)) is not None}
         best = [own[n] for n in merits if merits[n] == min(merits.values())]
+        if sensor == "mag" and lead.is_imu:  # Beside an accelerometer, it is another device's.
+            best = [offer for offer in best if "accel" not in offer.best]
         if chosen := best and _nearest(lead, best):
             others[sensor] = chosen
         elif best:

@@ -42,7 +42,9 @@ def from_file(contents: Contents, options: ReadOptions) -> tuple[Reference, list
 
     The options for the IMU's time serve this file only if it cannot be read without them.
     """
-    named = tuple(pair for pair in options.columns if pair[0].casefold().startswith("q"))
+    named = tuple(
+        pair for pair in options.columns if pair not in options.without_reference().columns
+    )
     try:
         return _read(contents, ReadOptions(columns=named, decimal=options.decimal))
     except InputError:

@@ -51,13 +51,10 @@ class Sensors:
         parts = [f"gyro {self.table.layout.vectors['gyro']}"]
         if any(follower.table.path != self.table.path for follower in self._followers.values()):
             parts[0] += f" of {self.table.path.name}"
-        for sensor, follower in sorted(
-            self._followers.items(), key=lambda item: _ORDER.index(item[0])
-        ):
-            file = f" of {follower.table.path.name}" * (follower.table.path != self.table.path)
-            parts.append(
-                f"{sensor.replace('_', ' ')} {follower.table.layout.vectors[sensor]}{file}"
-            )
+        for sensor in sorted(self._followers, key=_ORDER.index):
+            table = self._followers[sensor].table
+            file = f" of {table.path.name}" if table.path != self.table.path else ""
+            parts.append(f"{sensor.replace('_', ' ')} {table.layout.vectors[sensor]}{file}")
         export = self.table.contents.export
         return f"CSV{f' ({export})' if export else ''}: {', '.join(parts)}"
 

@@ -94,7 +94,12 @@ class CellParser:
             return None
         last, ragged = divmod(text.count(separator), text.count("\n") + 1)
         fits = last + 1 in (len(self.header.names), *self.short_widths)
-        if ragged or not fits or _EMPTY_TEXT in text.lower():
+        if (
+            ragged
+            or not fits
+            or last < max(self.numbers + self.times)
+            or _EMPTY_TEXT in text.lower()
+        ):
             return None
         if self.decimal_comma and separator != ",":
             text = text.replace(",", ".")

@@ -10,7 +10,8 @@ from functools import lru_cache
 DAY = 86_400  # s
 
 _DATE = re.compile(
-    r"(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?)[T _] ?|\d\d?[-/.]\d\d?[-/.]\d{2,4},? +)?"
+    r"(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?)[T _] ?"
+    r"|(?:\d\d?|[a-z]{3,9})[-/. ](?:\d\d?|[a-z]{3,9}),?[-/. ]\d{2,4},? +)?"
     r"(?P<hour>\d\d?)(?(date)[-:.]|:)(?P<minute>\d\d?)(?(date)[-:.]|:)(?P<second>\d\d?)"
     r"(?:[.,](?P<fraction>\d+)|[:_](?P<millis>\d{1,3}))?(?: ?(?P<half>[AP])M)?"
     r" ?(?:Z|UTC|(?:GMT|UTC)?(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?",

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from vector_observer.logs.csv.columns import names as csv_names
+from vector_observer.logs.csv.columns import units as csv_units
 
 SEARCHED_LINES = 400
 _SEPARATORS = (",", ";", "\t", "|", " ")  # a space stands for any run of blanks
@@ -36,8 +37,11 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def find_header(lines: list[str], wanted: frozenset[str]) -> Header | None:
-    """The header that names the most sensor axes, or `wanted` slugs; None if there is no table."""
-    best, best_score = None, (0, 0, False, 0)
+    """The header that names the most sensor axes or `wanted` slugs, and then fits the most rows.
+
+    None if there is no table.
+    """
+    best, best_score = None, (0,) * 7
     for separator in _SEPARATORS:
         if not any(separator in line for line in lines):
             continue
@@ -48,14 +52,21 @@ def find_header(lines: list[str], wanted: frozenset[str]) -> Header | None:
             fitting = sum(
                 abs(len(rows[index]) - width) <= 1 for index in data if index >= header.lines
             )
-            score = (_known(header, wanted), fitting, any(header.names), header.lines)
-            if any(score[:2]) and score > best_score:
+            known = sum(csv_names.describe(0, name) is not None for name in header.names)
+            is_named = 2 * sum(map(bool, header.names)) > width
+            axes = _axes(header, wanted)
+            score = (bool(data), axes, fitting, separator != " ", known, is_named, header.lines)
+            if (axes or fitting) and score > best_score:
                 best, best_score = header, score
     return best
 
 
+def _numbers(row: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
+
+
 def _is_data(row: list[str]) -> bool:
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
+    numbers = _numbers(row)
     return numbers >= 3 and 2 * numbers >= sum(map(bool, row))
 
 
@@ -64,14 +75,14 @@ def _candidates(rows: list[list[str]], data: list[int], separator: str) -> Itera
         yield Header(separator, ("",) * len(rows[data[0]]), data[0])
     # A few rows of numbers, such as a calibration matrix, may stand above the header.
     for index, row in enumerate(rows[: data[10] if len(data) > 10 else None]):
-        if len(row) < 3 or index in data:
+        if len(row) < 3 or index in data or 2 * _numbers(row) >= len(row):
             continue
         names = row[1:] if separator == " " and row[0] in "#%" else row
         end = index + 1
         if end < len(rows) and set(rows[end]) - {""} and set(rows[end]) <= {"CAL", "RAW", ""}:
             end += 1  # Shimmer's, between the names and the units
         if end < len(rows) and _is_units(rows[end], len(names)):
-            units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit).strip("-–") for unit in rows[end]]
+            units = [_bare_unit(unit) for unit in rows[end]]
             pairs = zip_longest(names, units[: len(names)], fillvalue="")
             names, end = [f"{name} ({unit})" if unit else name for name, unit in pairs], end + 1
         yield Header(separator, tuple(names), end)
@@ -83,13 +94,17 @@ def _is_units(row: list[str], width: int) -> bool:
     """Whether the row under a header holds units: short texts, none of them a name or a number."""
     cells = [cell for cell in row if cell]
     return (
-        len(cells) >= 1
+        any(csv_units.is_unit(_bare_unit(cell)) or not _bare_unit(cell) for cell in cells)
         and 3 <= len(row) <= width + 1
         and not any(re.match(r"[-+−(]?\.?\d", cell) and cell != "1" for cell in cells)
         and not any(
             csv_names.is_sensor_axis(cell) or cell.casefold() in ("x", "y", "z") for cell in cells
         )
     )
+
+
+def _bare_unit(cell: str) -> str:
+    return re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell).strip("-–")
 
 
 def _grouped(groups: list[str], names: list[str]) -> tuple[str, ...]:
@@ -102,7 +117,7 @@ def _grouped(groups: list[str], names: list[str]) -> tuple[str, ...]:
     return tuple(joined)
 
 
-def _known(header: Header, wanted: frozenset[str]) -> int:
+def _axes(header: Header, wanted: frozenset[str]) -> int:
     names = header.names
     return sum(
         csv_names.is_sensor_axis(name) or csv_names.split_unit(name)[0] in wanted for name in names

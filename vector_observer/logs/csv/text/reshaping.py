@@ -18,6 +18,7 @@ from vector_observer.logs.csv.text.lines import Block
 Reshape = Callable[[Iterable[Block]], Iterator[Block]]
 
 _ARRIVAL = re.compile(r"^(\d\d:\d\d:\d\d[.:]\d{3}) -> ?", re.MULTILINE)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _VALUE = re.compile(r"[:=]\s{0,20}([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)(?![:\d])", re.I)
 _KEYS = ("topic", "sensor", "sensor_type", "sensor_name", "sensortype", "type", "name", "series")
 _VALUES = ("value", "x", "y", "z", "w")
@@ -47,9 +48,9 @@ def for_header(path: Path, header: Header, rows: list[list[str]]) -> Reshape | N
     slugs = [names.split_unit(name)[0] for name in header.names]
     key = next((slugs.index(name) for name in _KEYS if name in slugs), None)
     values = [position for position, name in enumerate(slugs) if name in _VALUES]
-    if key is None or not values or any(map(names.is_sensor_axis, header.names)):
+    if key is None or not (values and rows) or any(map(names.is_sensor_axis, header.names)):
         return None
-    return partial(_widened, path, header, key, values) if rows else None
+    return partial(_widened, path, header, _time_position(header, rows), key, values)
 
 
 def only_rows(blocks: Iterable[Block], separator: str, position: int, cell: str) -> Iterator[Block]:
@@ -87,6 +88,7 @@ def _from_labels(labels: list[str], blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _labelled(line: str) -> dict[str, str]:
+    line = _COLOUR.sub("", line)
     arrival = _ARRIVAL.match(line)
     text = line[arrival.end() :] if arrival else line
     pieces = _VALUE.split(text) if len(text) < 5000 else []
@@ -124,10 +126,9 @@ def _labels(texts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _widened(
-    path: Path, header: Header, key: int, values: list[int], blocks: Iterable[Block]
+    path: Path, header: Header, time: int, key: int, values: list[int], blocks: Iterable[Block]
 ) -> Iterator[Block]:
     """A column for each series. They may come one after the other, so all is held in memory."""
-    time = _time_position(header)
     rows: dict[tuple[str, int], dict[str, str]] = {}  # by time, and by turn within that time
     turns: Counter[tuple[str, str]] = Counter()
     series: dict[str, None] = {}
@@ -156,10 +157,13 @@ def _widened(
         yield Block(start + 1, "\n".join(lines))
 
 
-def _time_position(header: Header) -> int:
+def _time_position(header: Header, rows: list[list[str]]) -> int:
     """Of several times, the messages' own stamps are the best, and an elapsed time the worst."""
     columns = filter(None, (names.describe(i, name) for i, name in enumerate(header.names)))
     times = [column for column in columns if column.sensor in ("time", "stamp")]
+    times = [
+        c for c in times if any(re.search("[1-9]", "".join(r[c.position :][:1])) for r in rows)
+    ]
     times.sort(key=lambda column: (column.sensor != "stamp", "elapsed" in column.name.casefold()))
     return times[0].position if times else 0
 

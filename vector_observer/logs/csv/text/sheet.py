@@ -79,7 +79,7 @@ class Sheet:
             problem = "holds no table" if "".join(top).strip() else "is empty"
             raise InputError(f"{self.path} {problem}: expected CSV such as t,gx,gy,gz,ax,ay,az")
         self.header = header
-        self.above = "\n".join(line[:5000] for line in top[: header.lines])  # the names included
+        self.above = "\n".join(line[:1000] for line in top[: header.lines])  # the names included
         rows = (split(line, header.separator) for line in top[header.lines :])
         self.rows = list(islice((row for row in rows if sum(map(bool, row)) > 1), _PREVIEW_ROWS))
 
