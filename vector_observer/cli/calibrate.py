@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from vector_observer.files import parameter_file
     from vector_observer.files.output import check_output, whole_file
     from vector_observer.files.terminal import printable
-    from vector_observer.logs.finding import files_of
+    from vector_observer.logs.finding.recordings import files_of
     from vector_observer.logs.read import read
 
     output = args.output or Path(f"{args.input.resolve().stem}_calibration.yaml")

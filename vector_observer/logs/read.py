@@ -7,12 +7,12 @@ from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 
 from vector_observer.errors import InputError
-from vector_observer.logs import broad, finding, limits, physics, unpacking
+from vector_observer.logs import broad, limits, physics, unpacking
 from vector_observer.logs.autopilot import tlog, ulog
 from vector_observer.logs.autopilot.dataflash import reader as dataflash
 from vector_observer.logs.bags import reader as bag_reader
 from vector_observer.logs.csv import reader as csv_reader
-from vector_observer.logs.csv.joining import file_sets
+from vector_observer.logs.finding import file_sets, recordings
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Recording, join_recordings
@@ -67,7 +67,7 @@ def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
     for path in map(Path, paths):
         if not unpacking.is_folder(path):
             found.append(path)
-        elif inside := finding.recordings_in(path):
+        elif inside := recordings.recordings_in(path):
             found += inside
         elif file_sets.named_tables(path) or not path.is_dir():
             found.append(path)  # Options may make it a recording; if not, reading it says why.
@@ -81,15 +81,15 @@ def _chunks(
 ) -> Iterator[Recording]:
     kind = detect(path)
     if kind is Format.CSV:
-        yield from csv_reader.read_file(path, options, reference)
+        yield from csv_reader.read_chunks(file_sets.of_file(path, options), options, reference)
     elif kind is not Format.FOLDER:
         check, ignored = physics.Check(options), _ignored_options(kind, options)
         for chunk in _logged(kind, path, options, reference, for_node_outputs):
             yield dataclasses.replace(chunk, notes=(*chunk.notes, *check(chunk.samples), *ignored))
-    elif (inside := finding.only_recording(path)) != path:
+    elif (inside := recordings.only_recording(path)) != path:
         yield from _chunks(inside, options, reference, for_node_outputs)
     else:
-        yield from csv_reader.read_set(file_sets.sets_in(path)[0], options, reference)
+        yield from csv_reader.read_chunks(file_sets.sets_in(path)[0], options, reference)
 
 
 def _logged(

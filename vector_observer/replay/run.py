@@ -25,7 +25,7 @@ from vector_observer.errors import InputError
 from vector_observer.files.parameter_sources import to_parameters
 from vector_observer.files.terminal import printable
 from vector_observer.logs.bags.writer import is_bag_name
-from vector_observer.logs.finding import files_of
+from vector_observer.logs.finding.recordings import files_of
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read_chunks
 from vector_observer.logs.recording import Recording, join_recordings

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from vector_observer.core.intake.samples import NO_STAMP, Stamps
 from vector_observer.errors import InputError
-from vector_observer.logs.csv.columns import times, units
+from vector_observer.logs.csv.columns import times
 from vector_observer.logs.csv.columns.contents import Contents
 from vector_observer.logs.csv.columns.layout import Layout, Vector, unit_factor
-from vector_observer.logs.csv.columns.names import Column, slug
 from vector_observer.logs.csv.text import dates
 from vector_observer.logs.csv.text.cells import Cells
+from vector_observer.logs.csv.vocabulary import units
+from vector_observer.logs.csv.vocabulary.names import Column, slug
 from vector_observer.logs.options import ReadOptions
 
 Rows = NDArray[np.intp]

@@ -9,27 +9,14 @@ from pathlib import Path
 from vector_observer.errors import InputError
 from vector_observer.logs import physics
 from vector_observer.logs.csv.columns.contents import interpret
-from vector_observer.logs.csv.joining import file_sets, references
-from vector_observer.logs.csv.joining.file_sets import FileSet
-from vector_observer.logs.csv.joining.sensors import Sensors
+from vector_observer.logs.csv.joining import references
+from vector_observer.logs.csv.joining.sensors import FileSet, Sensors
 from vector_observer.logs.csv.table import Readings
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Recording, Reference
 
 
-def read_file(path: Path, options: ReadOptions, reference: bool) -> Iterator[Recording]:
-    """A file that the user named, with those beside it if it has only the gyro."""
-    contents = interpret(path, options)
-    is_told = options.accel_file or any(own.casefold() == "ax" for own, _ in options.columns)
-    if not (is_told or options.columns) and (lead := file_sets.lead_beside(contents)):
-        raise InputError(
-            f"{path} has no gyro columns: give {lead} or its folder, and the other files are found"
-        )
-    files = FileSet(contents) if is_told else file_sets.around(contents)
-    return read_set(files, options, reference)
-
-
-def read_set(files: FileSet, options: ReadOptions, reference: bool) -> Iterator[Recording]:
+def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterator[Recording]:
     """The recording in pieces of a few megabytes of the gyro's text."""
     sensors = Sensors(files, options)
     table, last = sensors.table, None

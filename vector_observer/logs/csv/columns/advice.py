@@ -6,7 +6,7 @@ import re
 from collections import Counter
 
 from vector_observer.logs.csv.columns.contents import AXES, Contents
-from vector_observer.logs.csv.columns.names import split_unit
+from vector_observer.logs.csv.vocabulary.names import split_unit
 
 LETTERS = {"gyro": "g", "accel": "a", "mag": "m", "reference": "q"}
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.coefficients import GRAVITY
-from vector_observer.logs.csv.columns import units
 from vector_observer.logs.csv.columns.contents import AXES, Contents
-from vector_observer.logs.csv.columns.names import DERIVED, NUMBERED, Column, slug
+from vector_observer.logs.csv.vocabulary import units
+from vector_observer.logs.csv.vocabulary.names import DERIVED, NUMBERED, Column, slug
 
 
 class Candidate(NamedTuple):

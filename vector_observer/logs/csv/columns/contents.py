@@ -13,11 +13,11 @@ import numpy as np
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.coefficients import GRAVITY
 from vector_observer.errors import InputError
-from vector_observer.logs.csv.columns import names, units
-from vector_observer.logs.csv.columns.exports import EXPORTS, FRD, Export, Names
-from vector_observer.logs.csv.columns.names import Column, slug
 from vector_observer.logs.csv.text import lines
 from vector_observer.logs.csv.text.sheet import Sheet
+from vector_observer.logs.csv.vocabulary import names, units
+from vector_observer.logs.csv.vocabulary.exports import EXPORTS, FRD, Export, Names
+from vector_observer.logs.csv.vocabulary.names import Column, slug
 from vector_observer.logs.options import ReadOptions
 
 AXES = {"gyro": "xyz", "accel": "xyz", "gravity": "xyz", "mag": "xyz", "reference": "wxyz"}

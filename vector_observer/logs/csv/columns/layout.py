@@ -8,11 +8,12 @@ import numpy as np
 
 from vector_observer.core.parameters.coefficients import GRAVITY
 from vector_observer.errors import InputError
-from vector_observer.logs.csv.columns import advice, request, times, units
+from vector_observer.logs.csv.columns import advice, request, times
 from vector_observer.logs.csv.columns.candidates import Candidate, candidates, is_ros_imu
 from vector_observer.logs.csv.columns.contents import AXES, Contents
-from vector_observer.logs.csv.columns.names import Column, slug
 from vector_observer.logs.csv.columns.request import CHOSEN, VELOCITIES
+from vector_observer.logs.csv.vocabulary import units
+from vector_observer.logs.csv.vocabulary.names import Column, slug
 from vector_observer.logs.options import ReadOptions
 
 

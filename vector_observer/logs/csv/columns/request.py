@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from vector_observer.errors import InputError
-from vector_observer.logs.csv.columns import advice, names
+from vector_observer.logs.csv.columns import advice
 from vector_observer.logs.csv.columns.contents import AXES, Contents
-from vector_observer.logs.csv.columns.names import Column, slug
+from vector_observer.logs.csv.vocabulary import names
+from vector_observer.logs.csv.vocabulary.names import Column, slug
 from vector_observer.logs.options import ReadOptions
 
 CHOSEN = "--columns"  # the source of a column that the user named

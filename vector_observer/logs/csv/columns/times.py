@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from vector_observer.core.intake.samples import Floats
-from vector_observer.logs.csv.columns import units
 from vector_observer.logs.csv.columns.contents import Contents
-from vector_observer.logs.csv.columns.names import Column, slug
 from vector_observer.logs.csv.text import dates
+from vector_observer.logs.csv.vocabulary import units
+from vector_observer.logs.csv.vocabulary.names import Column, slug
 
 _UNITS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0}
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,12 +12,24 @@ from vector_observer.errors import InputError
 from vector_observer.logs import physics
 from vector_observer.logs.csv.columns.contents import Contents, interpret
 from vector_observer.logs.csv.columns.request import VELOCITIES
-from vector_observer.logs.csv.joining.file_sets import FileSet
 from vector_observer.logs.csv.joining.followers import Follower, InSameRows, OnOwnClock
 from vector_observer.logs.csv.table import Readings, Table
 from vector_observer.logs.options import ReadOptions
 
 _ORDER = ("accel", "gravity", "mag", *VELOCITIES)
+
+
+@dataclass(frozen=True)
+class FileSet:
+    """The gyro's file, and the files of the sensors that it lacks."""
+
+    lead: Contents
+    others: dict[str, Contents] = field(default_factory=dict)  # by sensor
+    notes: tuple[str, ...] = ()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [contents.path for contents in (self.lead, *self.others.values())]
 
 
 class Sensors:

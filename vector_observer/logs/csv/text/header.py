@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from vector_observer.logs.csv.columns import names as csv_names
-from vector_observer.logs.csv.columns import units as csv_units
+from vector_observer.logs.csv.vocabulary import names as csv_names
+from vector_observer.logs.csv.vocabulary import units as csv_units
 
 SEARCHED_LINES = 400
 _SEPARATORS = (",", ";", "\t", "|", " ")  # a space stands for any run of blanks

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from vector_observer.errors import InputError
 from vector_observer.logs import limits
-from vector_observer.logs.csv.columns import names, units
 from vector_observer.logs.csv.text import dates
 from vector_observer.logs.csv.text.header import Header, split
 from vector_observer.logs.csv.text.lines import Block
+from vector_observer.logs.csv.vocabulary import names, units
 
 Reshape = Callable[[Iterable[Block]], Iterator[Block]]
 

@@ -9,8 +9,7 @@ from pathlib import Path
 from vector_observer.errors import InputError
 from vector_observer.logs import unpacking
 from vector_observer.logs.bags.containers.folder import METADATA, is_bag_folder
-from vector_observer.logs.csv.columns.contents import interpret
-from vector_observer.logs.csv.joining import file_sets
+from vector_observer.logs.finding import file_sets
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
 
@@ -55,7 +54,7 @@ def files_of(path: Path, options: ReadOptions) -> list[Path]:
         if detect(inside) is Format.FOLDER:
             files += file_sets.sets_in(inside)[0].paths
         elif detect(inside) is Format.CSV:
-            files += file_sets.around(interpret(inside, options)).paths
+            files += file_sets.of_file(inside, options).paths
     return files
 
 

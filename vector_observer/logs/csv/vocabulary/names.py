@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from vector_observer.logs.csv.columns import units
+from vector_observer.logs.csv.vocabulary import units
 
 MAX_NAME = 300  # characters; anything longer is no name of ours
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -13,8 +13,10 @@ from vector_observer.errors import InputError
 from vector_observer.logs import unpacking
 from vector_observer.logs.csv.columns.candidates import Candidate, candidates
 from vector_observer.logs.csv.columns.contents import AXES, Contents, interpret, label
-from vector_observer.logs.csv.columns.names import DERIVED, SPARE, slug
+from vector_observer.logs.csv.joining.sensors import FileSet
+from vector_observer.logs.csv.vocabulary.names import DERIVED, SPARE, slug
 from vector_observer.logs.formats import Format, detect
+from vector_observer.logs.options import ReadOptions
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tum", ".dat", ".gcsv", ".log", ".gz")
 
@@ -25,19 +27,6 @@ _REFERENCE_NAMES = (
     r"mocap|vicon|optitrack|qualisys",
     r"quat|orientation|attitude",
 )
-
-
-@dataclass(frozen=True)
-class FileSet:
-    """The gyro's file, and the files of the sensors that it lacks."""
-
-    lead: Contents
-    others: dict[str, Contents] = field(default_factory=dict)  # by sensor
-    notes: tuple[str, ...] = ()
-
-    @property
-    def paths(self) -> list[Path]:
-        return [contents.path for contents in (self.lead, *self.others.values())]
 
 
 @dataclass(frozen=True)
@@ -90,8 +79,19 @@ def sets_in(folder: Path) -> list[FileSet]:
     return _sets(_offers(_tables_in(folder)))
 
 
-def around(contents: Contents) -> FileSet:
-    """The set of a file that was named. Only a gyro without an accelerometer looks for others."""
+def of_file(path: Path, options: ReadOptions) -> FileSet:
+    """A file that the user named, with those beside it if it has only the gyro."""
+    contents = interpret(path, options)
+    if options.accel_file or any(own.casefold() == "ax" for own, _ in options.columns):
+        return FileSet(contents)
+    if not options.columns and (lead := _lead_beside(contents)):
+        raise InputError(
+            f"{path} has no gyro columns: give {lead} or its folder, and the other files are found"
+        )
+    return _around(contents)
+
+
+def _around(contents: Contents) -> FileSet:
     own = _Offer.of(contents)
     if "gyro" in own.best and "accel" not in own.best and (own.is_explained or contents.export):
         offers = [own, *_offers(_neighbours(contents.path))]
@@ -103,7 +103,7 @@ def around(contents: Contents) -> FileSet:
     return FileSet(contents)
 
 
-def lead_beside(contents: Contents) -> Path | None:
+def _lead_beside(contents: Contents) -> Path | None:
     """For the file of another sensor than the gyro: the gyro's file of the same recording."""
     own = _Offer.of(contents)
     if not own.best or "gyro" in own.best or not own.is_explained:

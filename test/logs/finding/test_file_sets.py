@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from test.logs.bags import bag_files as bags
-from test.logs.csv.columns.test_exports import NED, PX4, XYZW
 from test.logs.csv.motion import EPOCH, FRD, G, M, assert_motion, motion, table, write, xyz
+from test.logs.csv.vocabulary.test_exports import NED, PX4, XYZW
 from vector_observer.cli.main import main
 from vector_observer.errors import InputError
 from vector_observer.logs.csv.text import lines

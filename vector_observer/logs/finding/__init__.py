@@ -1,0 +1,1 @@
+"""The recordings in a folder or a zip, and which files make up each."""
