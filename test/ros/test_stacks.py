@@ -31,8 +31,9 @@ PX4_TOPICS = ("vehicle_magnetometer", "vehicle_gps_position", "sensor_combined")
 def px4(start):
     """A probe of a node beside the second of several vehicles."""
     pytest.importorskip("px4_msgs.msg", reason="px4_msgs is not installed")
-    start(connect=False, arguments=[*PX4, "-r", "__ns:=/px4_1"])
+    node = start(connect=False, arguments=[*PX4, "-r", "__ns:=/px4_1"])
     with Probe("/px4_1/vector_observer") as probe:
+        probe.process = node.process
         yield probe
 
 
