@@ -12,7 +12,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 
 from test.ros import stack_checks
-from test.ros.harness import PERIOD, START, WINDOW, Probe, degrees_between, stamp_of, wxyz, xyz
+from test.ros.harness import PERIOD, START, Probe, degrees_between, stamp_of, wxyz, xyz
 from test.ros.stack_checks import ARDUPILOT_TOPICS, ATTITUDE, MAVROS_TOPICS, SPRINT
 from vector_observer.core import batch
 from vector_observer.core.parameters.values import Parameters
@@ -59,8 +59,8 @@ def test_a_flight_log_played_as_px4_messages_gives_what_replay_gives(px4, data):
     for _, publisher, message in sorted(messages, key=itemgetter(0)):
         publisher.publish(message)
         sent += publisher is px4.imu
-        if sent % WINDOW == 0:
-            px4.await_count(px4.data, sent - 3 * WINDOW)
+        if sent % 10 == 0:  # No answer comes before the first field, at row 81.
+            px4.await_count(px4.data, sent - 85)
     px4.await_count(px4.data, sent)
 
     samples = read(file).samples

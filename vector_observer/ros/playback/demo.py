@@ -70,7 +70,7 @@ def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
     topics = velocity_topics(recording) if parameters.use_velocity else {}
     usable = ~batch.run(recording.samples[:_MOST_SAMPLES], parameters, compiled=False).skipped
     # The first outputs wait for the magnetometer, so the first window reaches its first sample.
-    has_field = recording.samples.mag_stamp[: 5 * _WINDOW] != NO_STAMP
+    has_field = recording.samples.mag_stamp[: 6 * _WINDOW] != NO_STAMP
     first_window = max(_WINDOW, int(has_field.argmax()) + 1)
     with (
         loopback(),
