@@ -1,1 +1,1 @@
-"""What the node publishes: the answer to each sample, and its health."""
+"""What the node publishes for each sample, and how it gets past a stalled subscriber."""

@@ -16,13 +16,12 @@ from vector_observer.core.output import LONGEST_HOLD
 from vector_observer.messages.outputs import TF, Build, Estimate, OutputBuilder
 from vector_observer.messages.readings import Doubles
 from vector_observer.ros import qos
-from vector_observer.ros.inputs.topic import type_name
 from vector_observer.ros.outputs.outlet import Outlet
 from vector_observer.ros.settings import Settings
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 
-_KINDS = {type_name(k): k for k in (Imu, PoseStamped, QuaternionStamped, Vector3Stamped, Bool)}
+_KINDS = {k.__name__: k for k in (Imu, PoseStamped, QuaternionStamped, Vector3Stamped, Bool)}
 
 _Held = tuple[int, Doubles, Estimate, Vector]  # the stamp, the readings, the estimate, the field
 
@@ -47,7 +46,9 @@ class Answers:
             TF: None,
         }
         self.outlets = {
-            topic: Outlet(node.create_publisher(_KINDS[kind], name, **qos.output_qos()))
+            topic: Outlet(
+                node.create_publisher(_KINDS[kind.split("/")[-1]], name, **qos.output_qos())
+            )
             for topic, kind in self.builder.types.items()
             if (name := names.get(topic, topic))
         }

@@ -12,9 +12,9 @@ from rclpy.serialization import serialize_message
 from vector_observer.core.estimator import Estimator
 from vector_observer.core.health.tally import Finding, Health
 from vector_observer.ros.feed import Feed
+from vector_observer.ros.health.findings import NodeFindings
 from vector_observer.ros.inputs.sensors import Sensors
 from vector_observer.ros.outputs.answers import Answers
-from vector_observer.ros.outputs.findings import NodeFindings
 from vector_observer.ros.outputs.outlet import Outlet
 
 _REPEAT = 30.0  # s before a finding that has happened again is logged again

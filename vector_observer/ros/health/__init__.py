@@ -1,0 +1,1 @@
+"""What the node says of its health: its own findings, /diagnostics and the log."""
