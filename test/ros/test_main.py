@@ -16,7 +16,7 @@ def test_a_storm_of_ctrl_c_exits_with_zero(start):
     deadline = time.monotonic() + PATIENCE
     while node.process.poll() is None and time.monotonic() < deadline:
         node.process.send_signal(signal.SIGINT)
-        time.sleep(0.002)
+        time.sleep(0.0001)
     assert node.stop(None) == 0
 
 

@@ -69,4 +69,5 @@ def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
     except ParameterException as error:  # one of rclpy's own, such as use_sim_time
         raise InputError(str(error)) from error
     finally:
-        rclpy.shutdown()
+        # rclpy.shutdown() gives the signals their default action for a moment, which is to kill.
+        rclpy.get_default_context().shutdown()
