@@ -38,8 +38,7 @@ class ObserverNode(ReloadableNode):
         self._feed = Feed(estimator, self._answers, self._on_new_frame)
         self._mounting = Mounting(self, estimator, self._feed, self._transforms.tree)
         self._sensors = Sensors(self, variant, settings, self._feed, self.lock)
-        self._sim_clock: SimClock | None = None
-        self._stamp_at_clock = 0  # the IMU's, when /clock last moved
+        self._sim_clock = SimClock(self, estimator)
         self._configure()  # It declares the last parameters, those of QoS.
         self._diagnostics = Diagnostics(
             self, estimator, self._sensors, self._feed, self._answers, settings.problems()
@@ -91,21 +90,8 @@ class ObserverNode(ReloadableNode):
         self._configure()
 
     def _follow_sim_time(self) -> None:
-        """rclpy makes and destroys its subscription to /clock as use_sim_time changes."""
-        subscription = self._time_source._clock_sub
-        if subscription is None:
-            self._sim_clock, self._feed.arrival = None, time.monotonic_ns
-            return
-        if self._sim_clock is None or self._sim_clock.subscription is not subscription:
-            self._sim_clock, self._feed.arrival = SimClock(self, subscription), self._sim_time
-        self._sim_time()
-
-    def _sim_time(self) -> int:
-        clock = self._sim_clock
-        if clock is None or clock.subscription is not self._time_source._clock_sub:
-            return time.monotonic_ns()
-        clock.advance()
-        return clock.now
+        self._feed.arrival = self._sim_clock.now if self._sim_clock.active else time.monotonic_ns
+        self._sim_clock.now()
 
     def _on_reset(self, request: Any, response: Any) -> Any:
         self._answers.release()

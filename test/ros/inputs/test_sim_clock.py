@@ -11,25 +11,26 @@ from rosgraph_msgs.msg import Clock  # isort: skip
 TILTED = from_euler(0.5, 0.2, -2.0)
 
 
+def set_clock(probe, publisher, seconds):
+    message = Clock()
+    message.clock.sec = seconds
+    publisher.publish(message)
+    probe.until(lambda: probe.diagnostics and stamp_of(probe.diagnostics[-1]) == seconds * 1e9)
+
+
 def test_a_paused_and_a_looping_clock(start):
     _, probe = start(use_sim_time=True)
-    clock = probe.node.create_publisher(Clock, "/clock", 10)
+    clock = probe.advertise(Clock, "/clock")
     probe.connect()
-
-    def set_clock(seconds):
-        message = Clock()
-        message.clock.sec = seconds
-        clock.publish(message)
-        probe.until(lambda: probe.diagnostics and stamp_of(probe.diagnostics[-1]) == seconds * 1e9)
 
     passes = []
     for _ in range(2):
-        set_clock(100)  # It then stands still, and the node goes on reporting.
+        set_clock(probe, clock, 100)  # It then stands still, and the node goes on reporting.
         probe.stamp = 100 * 10**9
         probe.clear()
         probe.hold(TILTED, 200, gyr=(0.05, 0, 0))
         passes.append([wxyz(message.orientation) for message in probe.data])
-        set_clock(102)
+        set_clock(probe, clock, 102)
     assert len(passes[0]) == 200
     assert np.array(passes[1]) == pytest.approx(np.array(passes[0]), abs=1e-9)
     probe.status(lambda status: status["restarts"] == "1")
@@ -37,7 +38,7 @@ def test_a_paused_and_a_looping_clock(start):
 
 def test_zero_stamps_follow_the_simulated_clock(start):
     node, probe = start(use_sim_time=True, use_mag=False)
-    clock = probe.node.create_publisher(Clock, "/clock", 10)
+    clock = probe.advertise(Clock, "/clock")
     probe.connect()
     for step in range(51):
         message = Clock()
@@ -48,3 +49,14 @@ def test_zero_stamps_follow_the_simulated_clock(start):
     assert to_euler(wxyz(probe.data[-1].orientation))[2] == pytest.approx(1.0, abs=0.05)
     assert {stamp_of(message) for message in probe.data} == {0}
     probe.until(lambda: "constant_dt" in node.log, "the finding")
+
+
+def test_only_a_jump_back_of_more_than_the_threshold_starts_afresh(start):
+    _, probe = start(use_sim_time=True, use_mag=False, constant_dt=0.01, time_jump_threshold=5)
+    clock = probe.advertise(Clock, "/clock")
+    yaws = []
+    for seconds in (100, 96, 90):
+        set_clock(probe, clock, seconds)
+        yaws.append(to_euler(wxyz(probe.hold(mag=False, gyr=(0, 0, 1)).orientation))[2])
+    assert yaws == pytest.approx([0.19, 0.39, 0.19], abs=1e-3)
+    probe.finding("restart")

@@ -27,7 +27,7 @@ def _cause(node: Node, topic: Topic, remedy: str) -> str:
     if topic.rate:
         return "its messages hold no measurement, as without a fix: check the sensor"
     policy = topic.subscription and topic.subscription.qos_profile.reliability
-    if policy == ReliabilityPolicy.RELIABLE and all(
+    if policy not in (None, ReliabilityPolicy.BEST_EFFORT) and all(
         publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
         for publisher in publishers
     ):

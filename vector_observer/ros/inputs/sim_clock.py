@@ -2,23 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from rclpy.node import Node
+
+from vector_observer.core.estimator import Estimator
 
 
 class SimClock:
-    """`subscription` is the one that rclpy made for /clock, which no executor may serve."""
+    """Serves the subscription to /clock that rclpy makes and destroys as use_sim_time changes."""
 
-    def __init__(self, node: Node, subscription: Any) -> None:
+    def __init__(self, node: Node, estimator: Estimator) -> None:
         self._clock = node.get_clock()
-        self.subscription = subscription
-        self.now: int = self._clock.now().nanoseconds
+        self._source = node._time_source
+        self._estimator = estimator
+        self._now = 0
+        self._restarts = 0  # the Estimator's count after the last jump
 
-    def advance(self) -> float:
-        """Bring `now` and the node's clock up to date, and give the seconds that they moved by."""
-        before, subscription = self.now, self.subscription
-        while taken := subscription.handle.take_message(subscription.msg_type, False):
+    @property
+    def active(self) -> bool:
+        return self._source._clock_sub is not None
+
+    def now(self) -> int:
+        """In ns. It also brings the node's own clock up to date."""
+        subscription = self._source._clock_sub
+        while subscription and (
+            taken := subscription.handle.take_message(subscription.msg_type, False)
+        ):
             subscription.callback(taken[0])
-            self.now = self._clock.now().nanoseconds
-        return (self.now - before) * 1e-9
+            before, self._now = self._now, self._clock.now().nanoseconds
+            if self._now < before:
+                self._go_back((before - self._now) * 1e-9)
+        return self._now
+
+    def _go_back(self, seconds: float) -> None:
+        estimator = self._estimator
+        if seconds > estimator.parameters.time_jump_threshold:
+            # The stamps may have gone back first, and one fresh start is enough.
+            if estimator.health().restarts in (0, self._restarts):
+                estimator.restart()
+            self._restarts = estimator.health().restarts
