@@ -91,7 +91,7 @@ ULOGS = {
         "vehicle_magnetometer": (
             "uint64_t timestamp_sample;float[3] magnetometer_ga",
             "Q3f",
-            [(t + 900, t - 7, *GAUSS) for t in TIMES[::4]],
+            [(t - 3, t - 7, *GAUSS) for t in TIMES[::4]],
         ),
         "sensor_combined": (INERTIAL, "6f", [(t, *GYRO, *ACCEL) for t in TIMES]),
     },

@@ -118,3 +118,13 @@ def test_of_several_magnetometers_the_selected_one_is_read(load, status, paramet
     recording = load(ulog(imu | mags | status, **parameters))
     assert recording.source.endswith(f"vehicle_magnetometer[{chosen}]")
     assert recording.samples.mag[0, 0] == pytest.approx((chosen + 1) * 1e-4)
+
+
+def test_a_field_keeps_the_time_it_was_taken_and_joins_when_it_was_published(load):
+    fields, layout, rows = ULOGS["current"]["vehicle_magnetometer"]
+    late = [(TIMES[3], *rows[0][1:])]
+    samples = load(
+        ulog(ULOGS["current"] | {"vehicle_magnetometer": (fields, layout, late)})
+    ).samples
+    assert np.flatnonzero(np.isfinite(samples.mag[:, 0])).tolist() == [3]
+    assert samples.mag_stamp[3] == 1000 * (TIMES[0] - 7)

@@ -37,11 +37,15 @@ class Track:
     note: str = ""  # said if this track is used
     stddev: Floats | None = None  # of a velocity, NaN where it is not stated
     clipped: NDArray[np.uint8] | None = None  # as `Samples.clipped`
+    published: Stamps | None = None  # when a node would have got each sample, if after `stamp`
 
     def __getitem__(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> Track:
         stddev = None if self.stddev is None else self.stddev[rows]
         clipped = None if self.clipped is None else self.clipped[rows]
-        return Track(self.name, self.stamp[rows], self.values[rows], self.note, stddev, clipped)
+        published = None if self.published is None else self.published[rows]
+        return Track(
+            self.name, self.stamp[rows], self.values[rows], self.note, stddev, clipped, published
+        )
 
 
 @dataclass(frozen=True)
@@ -152,7 +156,8 @@ def _samples(gyro: Track, accel: Track, mag: Track | None, gnss: Track | None) -
     order = np.argsort(gyro.stamp, kind="stable")  # so that one wild stamp misplaces nothing else
 
     def next_rows(track: Track) -> NDArray[np.intp]:
-        return np.append(order, len(order))[gyro.stamp[order].searchsorted(track.stamp)]
+        arrival = track.stamp if track.published is None else track.published
+        return np.append(order, len(order))[gyro.stamp[order].searchsorted(arrival)]
 
     if mag:
         field, stamp = mag_columns(len(order), next_rows(mag), mag.stamp, mag.values * FRD_TO_FLU)

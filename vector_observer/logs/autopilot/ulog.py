@@ -94,7 +94,8 @@ def _tracks(
             note = ""
             if fields == _XYZ:
                 note = f"{name} is raw: without the calibration and the board's rotation"
-            track = Track(name, stamp * 1000, values, note, clipped=_clipped(data, sensor))
+            clipped, published = _clipped(data, sensor), data["timestamp"].astype(np.int64) * 1000
+            track = Track(name, stamp * 1000, values, note, clipped=clipped, published=published)
             if valid.any():
                 yield track[valid] if sensor == "magnetometer" else track
 
