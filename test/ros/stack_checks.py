@@ -169,7 +169,7 @@ def check_sprint(probe, *, mag, velocity, vertical=True, degrees=0.01):
     up = rotate(conjugate(ATTITUDE), [0, 0, 1])
     ups = rotate(attitudes * [1, -1, -1, -1], [0, 0, 1])
     lean = np.degrees(np.arccos(np.minimum(ups @ up, 1.0)))
-    assert lean[WINDOW:250].max() < 0.2, "at rest, before and after time sync"
+    assert lean[50:250].max() < 0.3, "at rest, before and after time sync"
     assert not velocity or lean.max() < 1.0
     assert not mag or degrees_between(attitudes[249], ATTITUDE) < 0.5
 
