@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import signal
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vector_observer.cli import options
+from vector_observer.errors import InputError
 from vector_observer.files.terminal import printable
 
 if TYPE_CHECKING:
@@ -108,7 +110,15 @@ def _settings(files: list[Path]) -> dict[str, Any]:
     from vector_observer.files import parameter_file
     from vector_observer.ros.overrides import checked
 
-    given = {name: value for file in files for name, value in parameter_file.load(file).items()}
+    given = {}
+    for file in files:
+        try:
+            given |= parameter_file.load(file)
+        except InputError as error:
+            if not file.is_file():
+                raise
+            # ROS may still take it, as it does a file for several robots.
+            warnings.warn(f"{error}; the player goes on without that file", stacklevel=1)
     return checked({name: given[name] for name in (*_TOPICS, *_MOUNTING) if name in given})
 
 

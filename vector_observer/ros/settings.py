@@ -93,14 +93,10 @@ class Settings:
 
     def problems(self) -> dict[str, str]:
         """What to say of all that was given and has no effect, by the code of its finding."""
-        return self._problems | {f"unknown_parameter {k}": v for k, v in self.unknown().items()}
-
-    def unknown(self) -> dict[str, str]:
-        """What to say of each parameter that was given and that nothing has declared."""
         known = list(self._node.get_parameters_by_prefix(""))
         excused = (*_DUMPED, *self._later_overrides())
-        return {
-            name: unknown_name_message(name, known)
+        return self._problems | {
+            f"unknown_parameter {name}": unknown_name_message(name, known)
             for name in self._given
             if name not in known and not name.startswith(excused)
         }

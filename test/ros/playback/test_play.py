@@ -190,6 +190,16 @@ def test_a_bags_velocities_are_those_that_an_option_or_the_nodes_file_names(tmp_
     assert needed(capsys, bag, "--params", robot) == BODY | {"px4_prefix": ""}
 
 
+def test_a_file_for_several_robots_does_not_stop_the_player(file, tmp_path):
+    fleet = tmp_path / "fleet.yaml"
+    fleet.write_text(
+        "".join(f"/{r}/vector_observer: {{ros__parameters: {{a: 1}}}}\n" for r in "ab")
+    )
+    code, output = run(*VECTOR_OBSERVER, "play", file, "--print-params", "--params", fleet)
+    assert code == 0
+    assert "goes on without that file" in output
+
+
 @pytest.mark.parametrize("name", ["px4_fast_quad.ulg", "arducopter_4_7.BIN"])
 def test_an_autopilots_gnss_is_played(data, name, capsys):
     if not (log := data.parent / "field" / "logs" / name).exists():
