@@ -89,3 +89,9 @@ def swaying(seed=0, size=0.5):
 
 def degrees_apart(a, b):
     return np.degrees(metrics.errors(np.atleast_2d(a), np.atleast_2d(b)).total)
+
+
+def quantise(s, gyro, accel, mag):
+    """Round each sensor to its last digit."""
+    for values, digit in ((s.samples.gyr, gyro), (s.samples.acc, accel), (s.samples.mag, mag)):
+        values[:] = np.round(values / digit) * digit

@@ -13,6 +13,7 @@ from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.batch import BatchEstimator, run
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.core.paper.attitude import r_hat
+from vector_observer.core.parameters.mounting import in_own_axes
 from vector_observer.core.parameters.presets import NO_EXTENSIONS, PRESETS
 from vector_observer.simulation import motions
 
@@ -184,3 +185,40 @@ def test_the_papers_tilt_needs_no_magnetometer():
     assert (
         degrees_apart(quaternions.multiply(first, outcome.result.quaternion), s.truth).max() < 0.01
     )
+
+
+def test_when_the_correction_is_made_changes_no_answer():
+    samples, prompt = scene(swaying(), 3, sensors=NOISY).samples, Estimator()
+    rows = []
+    for i in range(len(samples)):
+        rows.append(feed(prompt, samples[i : i + 1])[0])
+        answer = prompt.answer()
+        prompt.correct()
+        assert prompt.answer() == answer
+    assert np.array_equal(rows, feed(Estimator(), samples))
+
+
+def test_the_imus_mounting_and_calibration_are_undone():
+    s = scene(swaying(), 5, sensors=NOISY, gyro_bias=(0.01, 0.0, -0.02))
+    clean = s.run().result
+    imu, mag, offset, factors = (0.3, -1.0, 2.0), (0, 0, 1.0), (0.2, -0.1, 0.3), (1.1, 0.9, 1.0)
+    to_imu, to_mag = (quaternions.conjugate(quaternions.from_euler(*m)) for m in (imu, mag))
+    gyr, acc, field = s.samples.gyr, s.samples.acc, s.samples.mag
+    gyr[:] = quaternions.rotate(to_imu, gyr)
+    acc[:] = (quaternions.rotate(to_imu, acc) / factors + offset) / 9.8
+    field[:] = quaternions.rotate(to_mag, quaternions.rotate(to_imu, field))
+    mended = s.run(
+        imu_mounting=imu,
+        mag_mounting=mag,
+        accel_scale=9.8,
+        accel_offset=offset,
+        accel_axis_scale=factors,
+    ).result
+    assert degrees_apart(mended.quaternion, clean.quaternion).max() < 1e-6
+    assert np.allclose(mended.bias, clean.bias, atol=1e-9)
+
+
+def test_a_mounting_from_tf_is_put_in_the_imus_own_axes():
+    imu, in_frame = (0.3, -1.0, 2.0), (0.5, 0.2, -1.0)
+    own = Rotation.from_euler("xyz", in_own_axes(in_frame, imu))
+    assert (Rotation.from_euler("xyz", imu) * own).as_euler("xyz") == pytest.approx(in_frame)

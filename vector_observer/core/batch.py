@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +12,7 @@ from vector_observer.core.compiled.choice import run_soonest
 from vector_observer.core.estimator import Estimator
 from vector_observer.core.health.tally import Health
 from vector_observer.core.intake.clock import STAMP_LIMIT
-from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Stamps, Velocities
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Velocities
 from vector_observer.core.loop import Rows, empty_columns
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.errors import InputError
@@ -55,24 +56,18 @@ class BatchEstimator(Estimator):
 def _rows(samples: Samples) -> Rows:
     flags = np.empty(0) if samples.clipped is None else samples.clipped
     world, body = samples.world_velocity or _NO_VELOCITIES, samples.body_velocity or _NO_VELOCITIES
+    packed = (samples.stamp, samples.gyr, samples.acc, samples.mag_stamp, samples.mag)
+    strided = (world.stamp, world.value, world.stddev, body.stamp, body.value, body.stddev)
     return Rows(
-        _stamps(samples.stamp),
-        _floats(samples.gyr),
-        _floats(samples.acc),
-        np.require(flags, np.uint8),
-        _stamps(samples.mag_stamp),
-        _floats(samples.mag),
-        *(_stamps(world.stamp), _floats(world.value), _floats(world.stddev)),
-        *(_stamps(body.stamp), _floats(body.value), _floats(body.stddev)),
+        np.require(flags, np.uint8, "C"),
+        *(_native(array, "CA") for array in packed),
+        *(_native(array, "A") for array in strided),
     )
 
 
-def _stamps(array: Stamps) -> Stamps:
-    return np.require(array, np.int64, "A").view(np.int64)
-
-
-def _floats(array: Floats) -> Floats:
-    return np.require(array, np.float64, "A").view(np.float64)
+def _native(array: NDArray[Any], requirements: Any) -> NDArray[Any]:
+    kind = np.int64 if array.ndim == 1 else np.float64
+    return np.require(array, kind, requirements).view(kind)
 
 
 def run(

@@ -9,6 +9,7 @@ Compiled, an array offers `shape`, `len`, `a[i]` and `a[i, j]`, with unchecked i
 from __future__ import annotations
 
 import dataclasses
+import dis
 import functools
 from collections.abc import Callable
 from types import FunctionType
@@ -25,6 +26,7 @@ class Loops(NamedTuple):
 
 
 LOOPS: dict[Callable[..., Any], Loops] = {}
+INLINED: set[Callable[..., Any]] = set()
 
 
 def zeros(*shape: int) -> Callable[[], Any]:
@@ -43,6 +45,17 @@ def compiled_as(body: Callable[..., Any], reorder: bool = False) -> Callable[[Fu
         return function
 
     return mark
+
+
+def inlined(function: Function) -> Function:
+    """Marks a long function that runs at every sample. Short ones are inlined without it."""
+    INLINED.add(function)
+    return function
+
+
+def length(function: Callable[..., Any]) -> int:
+    """In bytecode instructions."""
+    return sum(1 for _ in dis.get_instructions(function))
 
 
 def clear(state: Any) -> None:

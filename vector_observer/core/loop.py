@@ -20,10 +20,10 @@ from vector_observer.core.step import advance, correct
 class Rows(NamedTuple):
     """The arrays of a Samples. Those that it lacks have no rows."""
 
+    clipped: Any
     stamp: Any
     gyr: Any
     acc: Any
-    clipped: Any
     mag_stamp: Any
     mag: Any
     world_stamp: Any

@@ -16,6 +16,7 @@ from vector_observer.core.parameters.coefficients import Coefficients
 from vector_observer.core.state import UNKNOWN_STDDEV, Output, State
 
 LONGEST_HOLD = 0.5  # s for which the first answers wait for a heading
+_HOLD = LONGEST_HOLD - 1e-6  # so that rounding does not decide at a round rate
 
 
 def attitude(s: State) -> Quaternion:
@@ -32,7 +33,7 @@ def form_answer(s: State) -> None:
 def awaits_heading(s: State, c: Coefficients) -> bool:
     """Whether the estimate is so new that the magnetometer may yet give it a first heading."""
     output = s.output
-    return not output.has_heading and c.use_mag and s.clock.elapsed - output.started < LONGEST_HOLD
+    return not output.has_heading and c.use_mag and s.clock.elapsed - output.started < _HOLD
 
 
 def read_out(s: State, c: Coefficients, before: Quaternion) -> None:

@@ -9,7 +9,7 @@ import math
 
 from vector_observer.core.algebra.rotation import IDENTITY, Quaternion, from_euler, overlap
 from vector_observer.core.algebra.vector import ZERO, Vector, blend, scale, square
-from vector_observer.core.dialect import clear
+from vector_observer.core.dialect import clear, inlined
 from vector_observer.core.filter.correction import Belief, anchor, correct_belief, start_belief
 from vector_observer.core.filter.second_order import ACCEL_AGE
 from vector_observer.core.health.conditions import Seen, watch_conditions
@@ -37,6 +37,7 @@ def start(c: Coefficients) -> State:
     return State(start_belief(ZERO, c), (IDENTITY, c.initial_bias, math.pi, math.pi, False))
 
 
+@inlined
 def advance(
     s: State, c: Coefficients, stamp: int, arrival: int, gyr: Vector, acc: Vector, clipped: int
 ) -> int:
@@ -133,7 +134,7 @@ def _watch_input(s: State, c: Coefficients, at_rest: bool, mag_disturbed: bool) 
     omega_m, alpha = scale(window.omega_m, share), scale(window.alpha_body, share)
     beta = scale(s.fields.beta_body, 1.0 / max(s.fields.samples, 1.0))
     if s.imu.accel.noisy:  # a simulator's field does stand still beside a gyro that is wrong
-        compare_with_gyro(s.mag, omega_m, window.time)
+        compare_with_gyro(s.mag, omega_m, s.output.bias, window.time)
     seen = Seen(window.time, omega_m, alpha, beta, window.lost == 0.0, at_rest, mag_disturbed)
     begun = watch_conditions(s.conditions, s.figures, seen, s.imu, s.mag, c.use_mag)
     s.output.mag_disturbed = bool(s.conditions.active & events.MAG_DISTURBED)

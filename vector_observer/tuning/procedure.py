@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vector_observer.core.compiled.choice import expect_samples
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.table import Value
 from vector_observer.core.parameters.values import Parameters
@@ -56,6 +57,7 @@ def tune(trials: Sequence[Trial], parameters: Parameters, evaluations: int, seed
     """Lower the mean over recordings of the total RMSE."""
     start, _ = for_scoring(parameters)
     fitted, held_out = divide(trials, seed)
+    expect_samples(evaluations * sum(len(trial.recording.samples) for trial in fitted))
     found = search(lambda p: float(np.mean([t.error(p) for t in fitted])), start, evaluations, seed)
     tuned = start.replace(**found)
     return Tuning(

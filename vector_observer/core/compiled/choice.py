@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import copy
 import functools
-import importlib.util
+import importlib
 import time
 import warnings
 from dataclasses import dataclass
 
 from vector_observer.core.algebra.rotation import multiply
-from vector_observer.core.dialect import reached_from
+from vector_observer.core.dialect import length, reached_from
 from vector_observer.core.loop import Columns, Rows, empty_columns, run_rows
 from vector_observer.core.parameters.coefficients import Coefficients
 from vector_observer.core.state import State
@@ -19,15 +19,17 @@ _TRIAL = 1000  # samples that are timed to foresee the rest
 _TOO_FEW = 5 * _TRIAL  # samples that are not worth a trial
 
 # Costs are in quaternion products of plain Python, so that they hold on a slow machine too.
-# benchmarks/first_run.py prints them beside the measured ones.
-_LOADING = 2.5e6  # of Numba, and of the machine code from its cache
-_COMPILING = 700.0  # for each byte of the bytecode that the loop reaches
+# benchmarks/first_run.py prints the foreseen time of a compile beside the measured one.
+_LOADING = 1.8e6  # of Numba, and of the machine code from its cache
+_COMPILING = 2900.0  # for each bytecode instruction that the loop reaches
 
 
 @dataclass
 class _Process:
     expected: int = 0  # samples that have been announced, and not run yet
     unannounced: int = 0  # samples that were run without
+    sample_seconds: float = 0.0  # of plain Python, as last timed
+    uncached: bool = False
     loaded: bool = False
 
 
@@ -65,33 +67,45 @@ def run_soonest(s: State, c: Coefficients, rows: Rows, out: Columns, compiled: b
 
 def _run_plain(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
     """Through memoryviews, which give Python's own numbers, and sooner than arrays give theirs."""
+    start = time.thread_time()
     run_rows(s, c, Rows._make(map(memoryview, rows)), Columns._make(map(memoryview, out)))
+    if len(rows.stamp) >= _TRIAL or not _process.sample_seconds:
+        _process.sample_seconds = (time.thread_time() - start) / max(len(rows.stamp), 1)
 
 
 def _pays(s: State, c: Coefficients, rows: Rows, ahead: int) -> bool:
-    if importlib.util.find_spec("numba") is None:
+    if len(rows.stamp) > _TOO_FEW or not _process.sample_seconds:
+        trial = Rows._make(array[:_TRIAL] for array in rows)
+        _run_plain(copy.deepcopy(s), c, trial, empty_columns(len(trial.stamp)))
+    plain = _process.sample_seconds * ahead
+    if plain < loading_seconds() or not _has_numba():
         return False
-    trial = Rows._make(array[:_TRIAL] for array in rows)
-    state, out = copy.deepcopy(s), empty_columns(len(trial.stamp))
-    start = time.thread_time()
-    _run_plain(state, c, trial, out)
-    plain = (time.thread_time() - start) * ahead / len(trial.stamp)
-    if plain < loading_seconds():
-        return False
+    from vector_observer.core.compiled import kernel
+
+    if plain > compiling_seconds() or (not _process.uncached and kernel.load(rows)):
+        return True
+    _process.uncached = True
+    return False
+
+
+@functools.cache
+def _has_numba() -> bool:
     try:
-        from vector_observer.core.compiled import kernel
-    except ImportError as error:  # as when Numba does not fit the NumPy that is installed
-        warnings.warn(f"running as plain Python, as Numba does not load: {error}", stacklevel=1)
+        importlib.import_module("numba")
+    except ImportError as error:
+        if error.name != "numba":  # as when it does not fit the NumPy that is installed
+            warnings.warn(f"running as plain Python, as Numba does not load: {error}", stacklevel=1)
         return False
-    return plain > compiling_seconds() or kernel.load(rows)
+    return True
 
 
 def loading_seconds() -> float:
     return _LOADING * _product_seconds()
 
 
+@functools.cache
 def compiling_seconds() -> float:
-    size = sum(len(body.__code__.co_code) for body in reached_from(run_rows).values())
+    size = sum(map(length, reached_from(run_rows).values()))
     return _COMPILING * size * _product_seconds()
 
 

@@ -26,6 +26,8 @@ from vector_observer.core.state import State
 
 _OPTIONS: Any = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
 
+_STRIDED = ("world", "body")
+
 _as_state, _as_coefficients, _run_rows = viewer(State), viewer(Coefficients), linked(run_rows)
 
 
@@ -52,8 +54,11 @@ def dispatcher() -> Any:
 
 
 def _signature(rows: Rows) -> tuple[Any, ...]:
-    """Inputs of any strides, so that none is copied and none compiles anew."""
-    inputs = [numba.typeof(array).copy(layout="A", readonly=True) for array in rows]
+    """One for all inputs. A velocity's may have any strides, as its stddev is often broadcast."""
+    inputs = [
+        numba.typeof(array).copy(layout="A" if name.startswith(_STRIDED) else "C", readonly=True)
+        for name, array in rows._asdict().items()
+    ]
     buffer = types.float64[::1]
     return buffer, buffer, types.NamedTuple(inputs, Rows), numba.typeof(empty_columns(0))
 

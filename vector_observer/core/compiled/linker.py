@@ -19,10 +19,10 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin
 
-from vector_observer.core.dialect import LOOPS, reached_from
+from vector_observer.core.dialect import INLINED, LOOPS, length, reached_from
 
 _REORDERED = {"reassoc", "contract", "nsz"}
-_SHORT = 600  # bytes of bytecode; a longer function is inlined only where LLVM sees a gain
+_SHORT = 120  # instructions; a longer function is inlined only where LLVM sees a gain
 
 
 class _Unfinished:
@@ -55,12 +55,18 @@ def _translate(function: Any, arguments: tuple[Any, ...]) -> Any:
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt = False  # nothing is allocated, so no references are counted
         flags.error_model = "numpy"  # the source guards each division, for plain Python's sake
-        flags.fastmath = FastMathOptions(_REORDERED if reorder else False)
-        flags.forceinline = len(body.__code__.co_code) < _SHORT
+        flags.fastmath = FastMathOptions(_REORDERED if reorder else _fusing(body))
+        flags.forceinline = function in INLINED or length(body) < _SHORT
         contexts = cpu_target.typing_context, cpu_target.target_context
         library = _Unfinished(body.__name__)
         _translated[key] = compiler.compile_extra(*contexts, body, key[1], None, flags, {}, library)
     return _translated[key]
+
+
+def _fusing(body: Any) -> set[str]:
+    """A fused multiply-add is quicker, but the checks on the input must round as Python's do."""
+    checks_input = ".intake." in body.__module__ and not body.__module__.endswith(".window")
+    return set() if checks_input else {"contract"}
 
 
 @functools.cache

@@ -87,7 +87,9 @@ def _load(context: Any, builder: Any, layout: Layout, pointer: Any) -> Any:
         ]
         return context.make_tuple(builder, _numba_type(layout), items)
     if layout.kind is float:
-        return builder.load(pointer)
+        # Unordered, so that neighbours are not merged into one wide load, which would have to
+        # wait for the narrow stores before it to reach the cache.
+        return builder.load_atomic(pointer, "unordered", WORD)
     number = builder.load(builder.bitcast(pointer, _INTEGER.as_pointer()))
     return number if layout.kind is int else builder.icmp_signed("!=", number, _INTEGER(0))
 

@@ -28,6 +28,7 @@ from vector_observer.core.intake.screening import Imu, is_accel_frozen, is_gyro_
 
 _ACCEL_MEMORY = 10.0  # s
 _SLOWEST_TURN = 0.03  # rad/s
+_BANKED_TURN = 0.1  # rad/s; beyond it a steady reading may be more than gravity
 _WIDEST_ARC = 0.8  # rad
 _SETTLING = 0.5  # s before units are judged, and of a rest that shows gravity
 
@@ -128,13 +129,14 @@ def _watch_field(s: Conditions, figures: Figures, seen: Seen, mag: Magnetometer)
 def _watch_gravity(s: Conditions, figures: Figures, seen: Seen, length: float) -> int:
     """`length` is the accelerometer's, in m/s²."""
     s.mean_accel += (length - s.mean_accel) * min(seen.time / min(s.age, _ACCEL_MEMORY), 1.0)
-    if seen.at_rest:
+    still = seen.at_rest and norm(seen.omega_m) < _BANKED_TURN
+    if still:
         s.rest_time += seen.time
         s.rest_accel += length * seen.time
     # One rest at g settles it: any other steady reading after that is a lift or a turn.
     if s.rest_time > _SETTLING and (s.resting == 0.0 or gravity_condition(s.resting)):
         s.resting = s.rest_accel / s.rest_time
-    if s.rest_time > _SETTLING or not seen.at_rest:
+    if s.rest_time > _SETTLING or not still:
         s.rest_time = s.rest_accel = 0.0
     beyond_manoeuvres = s.age > _SETTLING and not 3.0 < s.mean_accel < 60.0
     gravity = s.mean_accel if beyond_manoeuvres else s.resting

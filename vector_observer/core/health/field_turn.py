@@ -4,6 +4,7 @@ Over a stride the field β moves by ∫ k (β − h) × (ω_m − b) dt, with k 
 hard iron h and any bias b, so that neither is taken for a fault, and the filter is not relied on.
 """
 
+import math
 from dataclasses import dataclass, field
 
 from vector_observer.core.algebra.arrays import Floats
@@ -28,8 +29,8 @@ _WIDEST_STEP = 1.5  # rad between two means of the field; beyond it their path i
 _SLOWEST_SWING = 0.3  # s; a turn that changes sooner looks wrong if the magnetometer is late
 _MEMORY = 60  # strides
 _VERDICT = 6  # strides from one to the next
-_EVIDENCE = 12.0 * _VISIBLE * _VISIBLE  # the least sum of squared moves that is judged
-_EXPLAINED = 0.8  # of that sum, by a fit that counts
+_EVIDENCE = 12.0 * _VISIBLE * _VISIBLE  # a sum of squared moves that is ample
+_UNEXPLAINED = 0.2  # the most of such a sum that a fit may leave
 _WRONG_SCALE = 1.5  # beyond soft iron, and short of the factor 2 between ranges
 _FREE = 1e-3  # the fit's cost of an iron as strong as the field, or of a bias of 1 rad/s
 
@@ -75,7 +76,7 @@ def follow_field(f: FieldTurn, omega_m: Vector, time: float, beta: Vector, const
         seen = subtract(beta, f.first_beta)
         if f.time < (_STRIDE if square(seen) > _VISIBLE * _VISIBLE else _LONGEST_STRIDE):
             return
-        swing = max(norm(subtract(omega_m, f.first_rate)) * _SLOWEST_SWING, 0.5 * f.path)
+        swing = _SLOWEST_SWING * max(norm(subtract(omega_m, f.first_rate)), f.path / f.time)
         if swing < norm(f.turned) + 0.1 * _VISIBLE:
             _add_stride(f, seen)
             if f.strides % _VERDICT == 0 and f.strides > _VERDICT:
@@ -111,9 +112,11 @@ def _add_stride(f: FieldTurn, seen: Vector) -> None:
 def _judge(f: FieldTurn, constant: bool) -> None:
     eliminate(f.left, f.products, _GYRO, _FREE)
     gyro, joint, seen = f.left[_GYRO, _GYRO], f.left[_GYRO, _SEEN], f.left[_SEEN, _SEEN]
-    if seen < _EVIDENCE:
+    if seen < _VISIBLE * _VISIBLE:
         return
-    if joint * joint > _EXPLAINED * gyro * seen:
+    # The less the field has moved, the more easily a disturbance mimics it, and the closer the fit.
+    unexplained = _UNEXPLAINED * min(math.sqrt(seen / _EVIDENCE), 1.0)
+    if joint * joint > (1.0 - unexplained) * gyro * seen:
         factor = float(gyro / joint)
         if factor < 0.0:
             f.verdict = events.MAG_AXES

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from vector_observer.core.dialect import inlined
 from vector_observer.core.intake import events
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.core.parameters.coefficients import Coefficients
@@ -52,6 +53,7 @@ def mean_period(period: float, interval: float) -> float:
     return period + 0.1 * (interval - period) if period > 0.0 else interval
 
 
+@inlined
 def tick(clock: Clock, stamp: int, arrival: int, values: int, c: Coefficients) -> int:
     """Move the clock to a sample, and give the events. `values` counts if its stamp is not new."""
     interval = (stamp - clock.stamp) * 1e-9
@@ -66,9 +68,10 @@ def tick(clock: Clock, stamp: int, arrival: int, values: int, c: Coefficients) -
     if interval > _SHORTEST_GAP and _is_distant(clock, interval):
         return _distant_stamp(clock, stamp, arrival)
     dt = interval - clock.lead
-    if clock.shared < _LONGEST_BURST:
-        each = interval / (1 + clock.shared) if clock.shared else interval
-        clock.period = mean_period(clock.period, each)
+    if clock.shared == 0:
+        clock.period = mean_period(clock.period, interval)
+    elif clock.shared < _LONGEST_BURST:
+        clock.period = mean_period(clock.period, interval / (1 + clock.shared))
     elif interval <= SLOWEST_PERIOD:
         clock.period, clock.resolution = interval / (1 + clock.shared), interval
     if dt >= 0.0:

@@ -13,10 +13,10 @@ from vector_observer.core.algebra.vector import (
     square,
     subtract,
 )
-from vector_observer.core.dialect import clear
+from vector_observer.core.dialect import clear, inlined
 from vector_observer.core.intake import events
 from vector_observer.core.intake.clock import SLOWEST_PERIOD, mean_period
-from vector_observer.core.intake.readings import Readings, note_reading
+from vector_observer.core.intake.readings import Readings, note_reading, seems_frozen
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.core.intake.unit import LARGEST, SMALLEST, USUAL_PERIOD, Unit, confirm
 from vector_observer.core.parameters.coefficients import Coefficients
@@ -38,9 +38,10 @@ class Magnetometer:
     readings: Readings = dataclasses.field(default_factory=Readings)  # as received
     changes: int = 0  # `readings.changes` at the last correction
     rate: Vector = ZERO  # rad/s, the gyro's reading when that last grew
-    unseen: Vector = ZERO  # rad that the gyro has turned since, beyond that
+    unseen: Vector = ZERO  # rad that the gyro has turned since
 
 
+@inlined
 def screen_mag(m: Magnetometer, stamp: int, mag: Vector, c: Coefficients) -> int:
     """Accept and calibrate a sample, or say why not."""
     if not c.use_mag:
@@ -66,19 +67,23 @@ def screen_mag(m: Magnetometer, stamp: int, mag: Vector, c: Coefficients) -> int
         if unit.trust >= 0.0:
             return events.MAG_SPIKE
         unit.inverse, unit.trust, m.anchored = 1.0 / math.sqrt(length), 0.0, False
-    note_reading(m.readings, mag, m.period if m.period > 0.0 else USUAL_PERIOD)
-    m.field, m.waiting = field, not m.readings.frozen
+    r = m.readings
+    note_reading(r, mag, m.period if m.period > 0.0 else USUAL_PERIOD)
+    m.field = field
+    if r.repeats == 0 or not (r.frozen or (c.mag_rejection and seems_frozen(r))):
+        m.waiting = True
     return 0
 
 
-def compare_with_gyro(m: Magnetometer, omega_m: Vector, time: float) -> None:
+def compare_with_gyro(m: Magnetometer, omega_m: Vector, bias: Vector, time: float) -> None:
     """After a window. A reading that stays while the body turns has frozen, noisy or not."""
     r = m.readings
     if r.changes != m.changes:
         m.changes, m.rate, m.unseen = r.changes, omega_m, ZERO
         return
-    rate = subtract(omega_m, m.rate)
-    if r.repeats and square(rate) > _PLAIN_TURN * _PLAIN_TURN:
+    # A rate that was there while the reading still changed may be a bias that is not known yet.
+    rate = subtract(omega_m, bias)
+    if r.repeats and min(square(rate), square(subtract(omega_m, m.rate))) > _PLAIN_TURN**2:
         m.unseen = add_scaled(m.unseen, rate, time)
     if r.held > SLOWEST_PERIOD and norm(cross(m.field, m.unseen)) * m.unit.inverse > _PLAIN_MOVE:
         r.frozen = True

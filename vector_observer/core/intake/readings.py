@@ -7,11 +7,12 @@ than its last digit, may: but it comes to rest gradually, and has usually repeat
 from dataclasses import dataclass
 
 from vector_observer.core.algebra.vector import ZERO, Vector, dot, square, subtract
+from vector_observer.core.dialect import inlined
 
 _SHORTEST_FREEZE, _FEWEST_REPEATS = 0.25, 10  # s, and samples
 _RARITY = 5  # times the longest run of repeats that this sensor has shown
 _MEMORY = 16  # steps
-_STRIDE = 8  # once a sensor is known to be noisy, one step in this many is studied
+_STRIDE = 8  # once a sensor is known to be noisy, one step in this many is studied; a power of 2
 _ROUNDING = 1e-5  # of a reading; a smaller step is arithmetic, not noise
 _REVERSALS = 0.3  # share of the steps that turn back: 0.8 for white noise, near 0 for motion
 _DIED_AWAY = 0.004  # of the noise's square; one step of noise in 3000 is as small
@@ -21,10 +22,10 @@ _USUAL = 4.0  # a step this many times the others is still one of them
 @dataclass(slots=True)
 class Readings:
     last: Vector = ZERO
-    before: Vector = ZERO  # the last that differed from it
-    earlier: Vector = ZERO  # the same again
-    changes: int = 0
     repeats: int = 0  # of `last`
+    before: Vector = ZERO  # the last that differed from it
+    changes: int = 0
+    earlier: Vector = ZERO  # the last that differed from that
     held: float = 0.0  # s that they cover
     longest: int = 0  # run of repeats that was no freeze
     finest: float = 0.0  # the least square of a step that ended one: that of the last digit
@@ -35,12 +36,13 @@ class Readings:
     frozen: bool = False
 
 
+@inlined
 def note_reading(r: Readings, value: Vector, dt: float) -> None:
     if value == r.last:
         r.repeats += 1
         r.held += dt
-        if r.repeats >= _FEWEST_REPEATS and r.noisy and not r.frozen:
-            r.frozen = _has_frozen(r)
+        if r.repeats >= _FEWEST_REPEATS and r.held > _SHORTEST_FREEZE and not r.frozen:
+            r.frozen = seems_frozen(r)
         return
     if r.repeats:
         if not r.frozen:
@@ -50,7 +52,7 @@ def note_reading(r: Readings, value: Vector, dt: float) -> None:
         r.repeats, r.held, r.frozen = 0, 0.0, False
     r.earlier, r.before, r.last = r.before, r.last, value
     r.changes += 1
-    if r.changes % _STRIDE == 0 or not r.noisy:
+    if r.changes & _STRIDE - 1 == 0 or not r.noisy:
         _study(r)
 
 
@@ -69,8 +71,9 @@ def _study(r: Readings) -> None:
     r.noisy, r.noise = r.reversals > _REVERSALS, r.jitter
 
 
-def _has_frozen(r: Readings) -> bool:
-    if r.held < _SHORTEST_FREEZE or r.repeats < _RARITY * r.longest:
+def seems_frozen(r: Readings) -> bool:
+    """Whether the repeats so far are a freeze if they last."""
+    if not r.noisy or r.repeats <= _RARITY * r.longest:
         return False
     x, y, z = subtract(r.last, r.before)
     several_axes = x * y != 0.0 or y * z != 0.0 or z * x != 0.0

@@ -116,5 +116,7 @@ def _join_velocities(parts: Sequence[Samples], name: str) -> Velocities | None:
 
 
 def _where_present(stamp: Stamps, vectors: Floats) -> Stamps:
-    missing = np.isnan(vectors)
-    return np.where(missing[:, 0] & missing[:, 1] & missing[:, 2], NO_STAMP, stamp)
+    missing = np.isnan(vectors[:, 0])
+    if not missing.any():
+        return stamp.copy()
+    return np.where(missing & np.isnan(vectors[:, 1]) & np.isnan(vectors[:, 2]), NO_STAMP, stamp)

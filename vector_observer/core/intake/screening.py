@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from vector_observer.core.algebra.vector import ZERO, Vector, apply, scale, subtract
+from vector_observer.core.dialect import inlined
 from vector_observer.core.intake import events
 from vector_observer.core.intake.clipping import Range, watch_range
 from vector_observer.core.intake.clock import (
@@ -54,6 +55,7 @@ def mount_imu(gyr: Vector, acc: Vector, c: Coefficients) -> tuple[Vector, Vector
     return apply(c.gyro_matrix, gyr), apply(c.accel_matrix, subtract(acc, c.accel_offset))
 
 
+@inlined
 def screen_imu(
     imu: Imu,
     clock: Clock,

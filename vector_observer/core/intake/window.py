@@ -23,7 +23,7 @@ from vector_observer.core.algebra.vector import (
     square,
     subtract,
 )
-from vector_observer.core.dialect import clear
+from vector_observer.core.dialect import clear, inlined
 
 _SMALL_TURN = 0.1  # rad; two terms of its series are right to 0.01°
 _NO_SUM: Quaternion = (0.0, 0.0, 0.0, 0.0)
@@ -83,6 +83,7 @@ def open_window(w: Window, attitude: Quaternion) -> None:
     w.attitude = w.start = attitude
 
 
+@inlined
 def add_imu(
     w: Window, omega_m: Vector, acc: Vector, unit: float, b_hat: Vector, dt: float, age: float
 ) -> None:
@@ -109,6 +110,7 @@ def add_imu(
     w.alpha_m = (x + lx * dt, y + ly * dt, z + lz * dt)
 
 
+@inlined
 def add_field(
     w: FieldWindow,
     attitude: Quaternion,
