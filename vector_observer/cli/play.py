@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if needed:
         words = (f"-p {name}:={_as_argument(value)}" for name, value in needed.items())
-        _say(f"for this recording the node needs {' '.join(words)}")
+        _say(f"a node that bag.launch.py did not start needs {' '.join(words)}")
     try:
         _play(args, first, chunks)
     except KeyboardInterrupt:  # The usual way to stop, and launch sends a second one.

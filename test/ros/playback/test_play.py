@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu, MagneticField
 from test.ros.commands import PATIENCE, VECTOR_OBSERVER, finish, run, running
 from test.ros.harness import Probe, stamp_of, xyz
 from vector_observer.cli.main import main
-from vector_observer.core.intake.samples import NO_STAMP, Velocities
+from vector_observer.core.intake.samples import NO_STAMP, Samples, Velocities
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.logs.write import write_recording
 from vector_observer.ros.playback import player as module
@@ -53,6 +53,7 @@ def test_stamps_frames_and_values_are_kept_and_the_magnetometer_comes_first():
         imu = node.create_subscription(Imu, "imu/data_raw", print, 1000)
         mag = node.create_subscription(MagneticField, "imu/mag", print, 1000)
         player = Player(node)
+        player.announce(RECORDING)
         player.wait_for_subscriber()
         assert player.play([RECORDING], speed=100.0) == len(SAMPLES)
         player.finish()
@@ -166,6 +167,13 @@ def test_velocities_keep_their_stamps_accuracy_and_turn():
     np.testing.assert_equal([xyz(m.twist.twist.linear) for m in bodies], -VELOCITY[3::10])
     assert (worlds[0].twist.covariance[0], bodies[0].twist.covariance[0]) == (0.25, 0.0)
     assert ((imu_sent[2::10] < world_sent) & (world_sent < imu_sent[3::10])).all()
+
+
+def test_no_magnetometer_is_advertised_for_a_recording_without_one():
+    without = Samples.synchronous(SAMPLES.stamp, SAMPLES.gyr, SAMPLES.acc, None)
+    with own_node("player") as node:
+        Player(node).announce(replace(RECORDING, samples=without))
+        assert (node.count_publishers("/imu/data_raw"), node.count_publishers("/imu/mag")) == (1, 0)
 
 
 def needed(capsys, *arguments):

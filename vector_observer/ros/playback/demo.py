@@ -78,6 +78,7 @@ def run_live(recording: Recording, parameters: Parameters) -> LiveRun:
         own_node("vector_observer_demo", [_NO_LOG_FILES]) as node,
     ):
         player, listener = Player(node), _Listener(node, process)
+        player.announce(recording)
         listener.connect([player.imu, *map(player.publisher, topics.values())])
         start = time.monotonic()
         played = 0

@@ -26,6 +26,7 @@ from vector_observer.logs.write import (
     MAG_TOPIC,
     WORLD_VELOCITY_TOPIC,
     sensor_messages,
+    sensor_types,
     static_messages,
 )
 
@@ -93,7 +94,7 @@ class Player:
     def __init__(self, node: Node, clock: bool = False) -> None:
         self._node = node
         self._publishers: dict[str, Publisher] = {}
-        self.imu, self.mag = self.publisher(IMU_TOPIC), self.publisher(MAG_TOPIC)
+        self.imu = self.publisher(IMU_TOPIC)
         self._clock = node.create_publisher(Clock, "/clock", 1) if clock else None
         self._clock_due = 0.0
 
@@ -104,7 +105,10 @@ class Player:
         return self._publishers[name]
 
     def announce(self, recording: Recording) -> None:
-        """Advertise its velocities, and put its mountings on /tf_static as the robot did."""
+        """Advertise its sensors, and put its mountings on /tf_static as the robot did."""
+        # A node takes a publisher of the field for a promise of one.
+        if recording.mag_expected or MAG_TOPIC in sensor_types(recording.samples):
+            self.publisher(MAG_TOPIC)
         for topic in velocity_topics(recording).values():
             self.publisher(topic)
         if TFMessage is not None and (links := static_messages(recording)):
