@@ -222,3 +222,12 @@ def test_a_mounting_from_tf_is_put_in_the_imus_own_axes():
     imu, in_frame = (0.3, -1.0, 2.0), (0.5, 0.2, -1.0)
     own = Rotation.from_euler("xyz", in_own_axes(in_frame, imu))
     assert (Rotation.from_euler("xyz", imu) * own).as_euler("xyz") == pytest.approx(in_frame)
+
+
+def test_a_new_mounting_starts_afresh_even_with_a_correction_due():
+    s, estimator = scene(duration=1), Estimator()
+    feed(estimator, s.samples[:11])
+    assert estimator._state.due
+    estimator.parameters = estimator.parameters.replace(imu_mounting=(0.5, 0.0, 0.0))
+    feed(estimator, s.samples[11:12])
+    assert to_euler(estimator.quaternion) == pytest.approx((-0.5, 0, 0), abs=1e-9)

@@ -152,6 +152,9 @@ class Estimator:
     @parameters.setter
     def parameters(self, parameters: Parameters) -> None:
         s, old, new = self._state, self._coefficients, derive(parameters)
+        if old.gyro_matrix != new.gyro_matrix:
+            self.correct()
+            clear(s.imu)  # the estimate is of other axes, and the next sample starts it afresh
         self._parameters, self._coefficients = parameters, new
         if (old.mag_bias, old.mag_matrix) != (new.mag_bias, new.mag_matrix):
             # What was learnt of the old field does not hold for the new: take it as a new sensor.
@@ -160,8 +163,6 @@ class Estimator:
             for learnt in (s.imu.gyro_range, s.imu.accel_range, s.conditions.gyro):
                 clear(learnt)
             clear(s.conditions.turn)
-        if old.gyro_matrix != new.gyro_matrix:
-            clear(s.imu)  # the estimate is of other axes, and the next sample starts it afresh
         self._read_out()
 
     @property

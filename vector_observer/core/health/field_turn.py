@@ -112,7 +112,7 @@ def _add_stride(f: FieldTurn, seen: Vector) -> None:
 def _judge(f: FieldTurn, constant: bool) -> None:
     eliminate(f.left, f.products, _GYRO, _FREE)
     gyro, joint, seen = f.left[_GYRO, _GYRO], f.left[_GYRO, _SEEN], f.left[_SEEN, _SEEN]
-    if seen < _VISIBLE * _VISIBLE:
+    if seen < _VISIBLE * _VISIBLE or gyro <= 0.0:
         return
     # The less the field has moved, the more easily a disturbance mimics it, and the closer the fit.
     unexplained = _UNEXPLAINED * min(math.sqrt(seen / _EVIDENCE), 1.0)
