@@ -8,7 +8,7 @@ it. Only the standard library is imported, as the node uses this module.
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 LITTLE_ENDIAN = b"\x00\x01"
@@ -37,9 +37,11 @@ DEFAULT_FRAME = "imu_link"
 Decoded = tuple[int, str, tuple[float, ...]]
 """The stamp in ns, the frame id, and the doubles in the order of the message definition."""
 
+Encode = Callable[[int, Sequence[float]], bytes]
+"""Takes the stamp in ns and the doubles."""
+
 _START = LITTLE_ENDIAN + b"\x00\x00"
 _HEADER = struct.Struct("<2s2xiII")  # encoding, seconds, nanoseconds, length of the frame id
-_STAMP = struct.Struct("<II")
 _COUNT = struct.Struct("<I")
 _IMU = struct.Struct(f"<{IMU_DOUBLES}d")
 _MAGNETIC_FIELD = struct.Struct(f"<{MAGNETIC_FIELD_DOUBLES}d")
@@ -82,10 +84,45 @@ def decode_odometry(data: bytes) -> Decoded | None:
     return seconds * 1_000_000_000 + nanoseconds, frame_id, _AFTER_POSE.unpack_from(data, start)
 
 
+def stream_decoder(count: int, general: Callable[[bytes], Decoded]) -> Callable[[bytes], Decoded]:
+    """As `general`, for one topic whose messages have `count` doubles.
+
+    Those that are laid out as the one before take a single step.
+    """
+    doubles = struct.Struct(f"<{count}d")
+    size, unpack, name, frame_id = -1, doubles.unpack_from, b"", ""
+
+    def decode(data: bytes) -> Decoded:
+        nonlocal size, unpack, name, frame_id
+        if len(data) == size:
+            fields = unpack(data)
+            if fields[3] == name and fields[0] == LITTLE_ENDIAN:
+                return fields[1] * 1_000_000_000 + fields[2], frame_id, fields[4:]
+        if not (decoded := _decode(data, doubles)):
+            return general(data)
+        end = _HEADER.size + _HEADER.unpack_from(data)[3]
+        size, name, frame_id = len(data), data[12:end], decoded[1]
+        unpack = struct.Struct(f"<2s2xiI{len(name)}s{(4 - end) % 8}x{count}d").unpack_from
+        return decoded
+
+    return decode
+
+
+@lru_cache(maxsize=64)
+def stamped_encoder(frame_id: str, count: int) -> Encode:
+    """For any message that is a header followed by `count` doubles."""
+    return _encoder(_START, _encode_strings(8, frame_id), count)
+
+
+@lru_cache(maxsize=16)
+def tf_encoder(parent: str, child: str) -> Encode:
+    """For a tf2_msgs/TFMessage of one transform: its translation, and its rotation as x y z w."""
+    return _encoder(_START + _COUNT.pack(1), _encode_strings(12, parent, child), 7)
+
+
 def encode_stamped(stamp_ns: int, frame_id: str, values: Sequence[float]) -> bytes:
-    """Encode any message that is a header followed by the doubles `values`."""
-    doubles = _doubles(len(values)).pack(*values)
-    return _START + _encode_stamp(stamp_ns) + _encode_strings(8, frame_id) + doubles
+    """One message of `stamped_encoder`."""
+    return stamped_encoder(frame_id, len(values))(stamp_ns, values)
 
 
 def encode_tf(
@@ -95,9 +132,8 @@ def encode_tf(
     rotation: Sequence[float],
     translation: Sequence[float] = (0.0, 0.0, 0.0),
 ) -> bytes:
-    """Encode a tf2_msgs/TFMessage of one transform. `rotation` is x y z w."""
-    head = _START + _COUNT.pack(1) + _encode_stamp(stamp_ns) + _encode_strings(12, parent, child)
-    return head + _doubles(7).pack(*translation, *rotation)
+    """One message of `tf_encoder`."""
+    return tf_encoder(parent, child)(stamp_ns, (*translation, *rotation))
 
 
 def encode_bool(value: bool) -> bytes:
@@ -117,12 +153,16 @@ def _decode(data: bytes, doubles: struct.Struct) -> Decoded | None:
     return seconds * 1_000_000_000 + nanoseconds, frame_id, doubles.unpack_from(data, start)
 
 
-def _encode_stamp(stamp_ns: int) -> bytes:
-    seconds, nanoseconds = divmod(stamp_ns, 1_000_000_000)
-    return _STAMP.pack(seconds & 0xFFFFFFFF, nanoseconds)  # The mask gives an int32's bytes.
+def _encoder(start: bytes, strings: bytes, count: int) -> Encode:
+    pack = struct.Struct(f"<{len(start)}sII{len(strings)}s{count}d").pack
+
+    def encode(stamp_ns: int, values: Sequence[float]) -> bytes:
+        seconds = stamp_ns // 1_000_000_000 & 0xFFFFFFFF  # The mask gives an int32's bytes.
+        return pack(start, seconds, stamp_ns % 1_000_000_000, strings, *values)
+
+    return encode
 
 
-@lru_cache(maxsize=64)
 def _encode_strings(offset: int, *strings: str) -> bytes:
     """Strings that start `offset` bytes into the body, padded so that doubles can follow."""
     encoded = b""
@@ -130,8 +170,3 @@ def _encode_strings(offset: int, *strings: str) -> bytes:
         text = string.encode() + b"\x00"
         encoded += bytes(-len(encoded) % 4) + _COUNT.pack(len(text)) + text
     return encoded + bytes(-(offset + len(encoded)) % 8)
-
-
-@lru_cache(maxsize=16)
-def _doubles(count: int) -> struct.Struct:
-    return struct.Struct(f"<{count}d")

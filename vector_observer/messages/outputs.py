@@ -6,13 +6,21 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from vector_observer.core.algebra.rotation import Quaternion, conjugate, multiply, rotate, to_euler
+from vector_observer.core.algebra.rotation import (
+    IDENTITY,
+    Quaternion,
+    conjugate,
+    multiply,
+    rotate,
+    to_euler,
+)
 from vector_observer.core.algebra.vector import ZERO, Vector, apply, square, subtract
 from vector_observer.core.intake.clock import STAMP_LIMIT
 from vector_observer.core.paper.attitude import east_north_up
 from vector_observer.core.parameters.coefficients import GRAVITY, derive
 from vector_observer.core.parameters.node_table import NODE_SETTINGS
 from vector_observer.core.parameters.values import Parameters
+from vector_observer.core.state import Answer
 from vector_observer.core.step import first_attitude
 from vector_observer.messages import cdr
 from vector_observer.messages.frames import Frames
@@ -22,10 +30,11 @@ from vector_observer.messages.static_tree import StaticTree
 TF = "/tf"
 _VECTOR = "geometry_msgs/msg/Vector3Stamped"
 _POSE = "geometry_msgs/msg/PoseStamped"
+_READINGS = slice(cdr.ANGULAR_VELOCITY.start, None)
 
 
 class Estimate(NamedTuple):
-    """What the Estimator says after a sample, under its names."""
+    """The fields of `Estimator.answer()`, by name."""
 
     quaternion: Quaternion
     bias: Vector
@@ -34,7 +43,7 @@ class Estimate(NamedTuple):
     at_rest: bool
 
 
-Build = Callable[[int, Doubles, Estimate], bytes]
+Build = Callable[[int, Doubles, Answer], bytes]
 """Makes a message from a stamp, the doubles that `OutputBuilder.readings` gave, and an estimate."""
 
 
@@ -56,7 +65,11 @@ class OutputBuilder:
     ) -> None:
         """Follow the settings, the frame that the IMU's messages name, and /tf_static."""
         settings = {name: settings.get(name, s.default) for name, s in NODE_SETTINGS.items()}
-        self.frames = Frames(settings, imu_frame, tree)
+        self.frames = frames = Frames(settings, imu_frame, tree)
+        self._encode_imu = cdr.stamped_encoder(frames.imu, cdr.IMU_DOUBLES)
+        self._encode_vector = cdr.stamped_encoder(frames.imu, 3)
+        self._encode_quaternion = cdr.stamped_encoder(frames.fixed, 4)
+        self._encode_tf = cdr.tf_encoder(frames.parent, frames.child)
         self._coefficients = derive(parameters)
         self._calibration = Calibration(self._coefficients)
         self._remove_bias = settings["remove_gyro_bias"]
@@ -106,47 +119,47 @@ class OutputBuilder:
         marked[cdr.LINEAR_ACCELERATION_COVARIANCE.start] = -1.0
         return marked
 
-    def _data(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        w, x, y, z = attitude = estimate.quaternion
-        tilt, heading = estimate.tilt_stddev**2, estimate.heading_stddev**2
-        data = [x, y, z, w, tilt, 0.0, 0.0, 0.0, tilt, 0.0, 0.0, 0.0, heading]
-        data += values[cdr.ANGULAR_VELOCITY.start :]
+    def _data(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        attitude, bias, tilt, heading, _ = estimate
+        w, x, y, z = attitude
+        tilt *= tilt
+        data = [x, y, z, w, tilt, 0.0, 0.0, 0.0, tilt, 0.0, 0.0, 0.0, heading * heading]
+        data += values[_READINGS]
         if self._remove_bias:
-            gyr = values[cdr.ANGULAR_VELOCITY]
-            data[cdr.ANGULAR_VELOCITY] = subtract(gyr, estimate.bias)
+            data[cdr.ANGULAR_VELOCITY] = subtract(values[cdr.ANGULAR_VELOCITY], bias)
         if self._remove_gravity:
-            acc = values[cdr.LINEAR_ACCELERATION]
             gravity = rotate(conjugate(attitude), self._gravity)
-            data[cdr.LINEAR_ACCELERATION] = subtract(acc, gravity)
-        return cdr.encode_stamped(stamp, self.frames.imu, data)
+            data[cdr.LINEAR_ACCELERATION] = subtract(values[cdr.LINEAR_ACCELERATION], gravity)
+        return self._encode_imu(stamp, data)
 
-    def _orientation(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        w, x, y, z = estimate.quaternion
-        return cdr.encode_stamped(stamp, self.frames.fixed, (x, y, z, w))
+    def _orientation(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        w, x, y, z = estimate[0]
+        return self._encode_quaternion(stamp, (x, y, z, w))
 
-    def _bias(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        return cdr.encode_stamped(stamp, self.frames.imu, estimate.bias)
+    def _bias(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        return self._encode_vector(stamp, estimate[1])
 
-    def _tf(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        frames = self.frames
-        attitude = frames.body_attitude(estimate.quaternion)
+    def _tf(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        frames, attitude = self.frames, estimate[0]
+        if frames.mounting is not IDENTITY:
+            attitude = frames.body_attitude(attitude)
         w, x, y, z = conjugate(attitude) if frames.reverse else attitude
-        return cdr.encode_tf(stamp, frames.parent, frames.child, (x, y, z, w))
+        return self._encode_tf(stamp, (0.0, 0.0, 0.0, x, y, z, w))
 
-    def _body_pose(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        return self._pose(stamp, self.frames.body_attitude(estimate.quaternion))
+    def _body_pose(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        return self._pose(stamp, self.frames.body_attitude(estimate[0]))
 
-    def _imu_pose(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        return self._pose(stamp, estimate.quaternion)
+    def _imu_pose(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        return self._pose(stamp, estimate[0])
 
     def _pose(self, stamp: int, attitude: Quaternion) -> bytes:
         w, x, y, z = attitude
         return cdr.encode_stamped(stamp, self.frames.fixed, (0.0, 0.0, 0.0, x, y, z, w))
 
-    def _angles(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        return cdr.encode_stamped(stamp, self.frames.imu, to_euler(estimate.quaternion))
+    def _angles(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        return self._encode_vector(stamp, to_euler(estimate[0]))
 
-    def _raw_angles(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
+    def _raw_angles(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
         """From this sample and the last good magnetometer sample alone, without the gyro."""
         c = self._coefficients
         if 0.0 < square(self.field) < math.inf:
@@ -156,7 +169,7 @@ class OutputBuilder:
             attitude = multiply(c.magnetic_world, east_north_up(acc, self._good_field))
         else:
             attitude = multiply(c.free_world, first_attitude(acc))
-        return cdr.encode_stamped(stamp, self.frames.imu, to_euler(attitude))
+        return self._encode_vector(stamp, to_euler(attitude))
 
-    def _steady_state(self, stamp: int, values: Doubles, estimate: Estimate) -> bytes:
-        return cdr.encode_bool(estimate.at_rest)
+    def _steady_state(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+        return cdr.encode_bool(estimate[4])

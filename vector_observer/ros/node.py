@@ -19,8 +19,6 @@ from vector_observer.ros.settings import ReloadableNode, Settings
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 
-_TICK = 0.05  # s between looks at subscribers, publishers and static TF
-
 
 class ObserverNode(ReloadableNode):
     """One thread calls `serve` again and again. Another runs an executor, for the services alone.
@@ -64,18 +62,21 @@ class ObserverNode(ReloadableNode):
         return f"listening to {topics}, preset {self._settings['preset']}"
 
     def serve(self) -> None:
-        """Answer the sensors for one tick, and then do what need not be done for each message."""
-        self._sensors.stream.serve(round(_TICK * 1e9))
-        with self.lock:
-            if self._transforms.take_static():
-                self._configure()
-            self._follow_sim_time()
-            self._sensors.look_for_publishers()
-            self._estimator.mag_expected = self._sensors.has_mag()
-            self._answers.tick(_TICK)
-            if (now := time.monotonic()) >= self._report_at:
-                self._report_at = max(self._report_at + self._report_period, now)
-                self._diagnostics.report(self._answers.problems | self._mounting.problems)
+        """Answer the sensors for about 50 ms."""
+        self._sensors.stream.serve(self._tick)
+
+    def _tick(self) -> None:
+        """What need not be done for each message."""
+        if self._transforms.take_static():
+            self._configure()
+        self._follow_sim_time()
+        self._sensors.look_for_publishers()
+        self._estimator.mag_expected = self._sensors.has_mag()
+        self._answers.tick()
+        if (now := time.monotonic()) >= self._report_at:
+            self._report_at = max(self._report_at + self._report_period, now)
+            self._answers.recount()
+            self._diagnostics.report(self._answers.problems | self._mounting.problems)
 
     def _configure(self) -> None:
         """Follow a change of the settings, of static TF or of the sensors' frames."""

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
 from vector_observer.errors import InputError
+from vector_observer.messages import cdr
 from vector_observer.ros.feed import Feed
 from vector_observer.ros.inputs import decoding, px4
 from vector_observer.ros.inputs.stream import Stream
@@ -38,18 +39,18 @@ class Sensors:
         self._names = names = {name: settings[name].rstrip("/") for name in _NAME_SETTINGS}
         _check_together(node, names, variant.imu_topic)
         self._mag: tuple[str, Mapping[Any, Decoder]]
-        imus = {Imu: decoding.decode_imu}
         if prefix := names["px4_prefix"]:
             imu = Topic(node, f"{prefix}/sensor_combined", px4.imu_decoders(), feed.on_sample)
             self._mag = f"{prefix}/vehicle_magnetometer", px4.mag_decoders()
         else:
             handle = feed.on_gyro if names["accel_topic"] else feed.on_imu
-            imu = Topic(node, variant.imu_topic, imus, handle)
-            self._mag = variant.mag_topic, {MagneticField: decoding.decode_mag}
+            imu = Topic(node, variant.imu_topic, _imus(), handle)
+            decode = cdr.stream_decoder(cdr.MAGNETIC_FIELD_DOUBLES, decoding.decode_mag)
+            self._mag = variant.mag_topic, {MagneticField: decode}
         self.topics = {"imu": imu}
         self.stream = Stream(node, imu, lock)
         if names["accel_topic"]:
-            self._add("accel", names["accel_topic"], imus, feed.on_accel)
+            self._add("accel", names["accel_topic"], _imus(), feed.on_accel)
 
     def configure(self) -> None:
         """Subscribe to what the parameters have come to use."""
@@ -88,6 +89,10 @@ class Sensors:
         if sensor not in self.topics:
             self.topics[sensor] = Topic(self._node, name, decoders, handle)
             self.stream.others.append(self.topics[sensor])
+
+
+def _imus() -> dict[Any, Decoder]:
+    return {Imu: cdr.stream_decoder(cdr.IMU_DOUBLES, decoding.decode_imu)}
 
 
 def _twists(world: bool) -> dict[Any, Decoder]:

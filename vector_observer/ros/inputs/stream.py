@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from itertools import islice
 from time import monotonic_ns
@@ -13,6 +14,8 @@ from rclpy.node import Node
 from rclpy.qos import HistoryPolicy
 
 from vector_observer.ros.inputs.topic import Taken, Topic
+
+_TICK_DUE, _TICK_OVERDUE, _IDLE_TICK = 44_000_000, 50_000_000, 100_000_000  # ns
 
 
 class Stream:
@@ -31,6 +34,7 @@ class Stream:
         self.others: list[Topic] = []
         self.losses = 0  # times that IMU messages were dropped before the node could take them
         self.dropped: int | None = 0  # how many messages; None where they cannot be counted
+        self._holding = False  # whether any of the others may have messages waiting
         self._number = -1  # that DDS gave the last message of its publisher
         profile = imu.subscription.qos_profile
         self._depth = profile.depth
@@ -38,31 +42,43 @@ class Stream:
         keeps_all = profile.history == HistoryPolicy.KEEP_ALL
         self._overflow = math.inf if keeps_all else max(profile.depth - 1, 2)
 
-    def serve(self, duration_ns: int) -> None:
-        """For this long, hand each message to its topic's handler as it comes."""
-        wait_set, handle, take = self._wait_set, self._imu.subscription.handle, self._imu.take
-        end = monotonic_ns() + duration_ns
-        while duration_ns > 0:
-            with self._lock:
-                self._deliver(take())
-                if second := take():
-                    self._catch_up([second, *islice(iter(take, None), self._depth)])
-                else:
-                    self._release()
+    def serve(self, tick: Callable[[], None]) -> None:
+        """Hand each message to its topic's handler as it comes, until `tick` has been called.
+
+        No message is handled more than 50 ms after a tick. In a steady stream the tick follows a
+        message, so that it delays none and needs no wake-up of its own.
+        """
+        wait_set, imu, lock = self._wait_set, self._imu, self._lock
+        start, age = monotonic_ns(), 0
+        while age < _TICK_DUE:
             wait_set.clear_entities()
-            wait_set.add_subscription(handle)
-            wait_set.wait(duration_ns)
-            duration_ns = end - monotonic_ns()
+            wait_set.add_subscription(imu.handle)
+            wait_set.wait(_IDLE_TICK)
+            age = monotonic_ns() - start
+            with lock:
+                if age > _TICK_OVERDUE:
+                    tick()
+                self._deliver(imu.take())
+                if second := imu.take():
+                    self._catch_up([second, *islice(iter(imu.take, None), self._depth)])
+                elif self._holding:
+                    self._release()
+                if _TICK_DUE <= age <= _TICK_OVERDUE:
+                    tick()
 
     def _deliver(self, imu: Taken | None) -> None:
         """An IMU message, after the others that were published before it."""
         published = imu[1]["source_timestamp"] if imu else -1
         for topic in self.others:
             waiting = topic.waiting
-            while taken := topic.take():
-                waiting.append(taken)
             while waiting and waiting[0][1]["source_timestamp"] <= published:
                 topic.receive(waiting.popleft()[0])
+            while taken := topic.take():
+                if waiting or taken[1]["source_timestamp"] > published:
+                    waiting.append(taken)
+                    self._holding = True
+                else:
+                    topic.receive(taken[0])
         if imu:
             self._imu.receive(imu[0])
             self._number += 1
@@ -78,6 +94,7 @@ class Stream:
 
     def _release(self) -> None:
         """No IMU message waits, so all that was taken comes before the next: clocks can differ."""
+        self._holding = False
         for topic in self.others:
             while topic.waiting:
                 topic.receive(topic.waiting.popleft()[0])

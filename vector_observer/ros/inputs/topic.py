@@ -33,15 +33,16 @@ class Topic:
     """A raw subscription for any of the message types in `decoders`, whichever is published."""
 
     def __init__(
-        self, node: Node, name: str, decoders: Mapping[Any, Decoder], handle: Callable[..., None]
+        self, node: Node, name: str, decoders: Mapping[Any, Decoder], handler: Callable[..., None]
     ) -> None:
         self._node = node
         self._given_name = name
         self._decoders = decoders
-        self._handle = handle
+        self._handler = handler
         self.name: str = node.resolve_topic_name(name)
         self.kinds = {type_name(kind): kind for kind in decoders}
         self.subscription: Any = None
+        self.handle: Any = None
         self.take: Callable[[], Taken | None] = lambda: None
         self.waiting: deque[Taken] = deque()  # taken, but not yet due
         self.received = 0
@@ -60,7 +61,7 @@ class Topic:
         self.received += 1
         try:
             if decoded := self._decode(data):
-                self._handle(*decoded)
+                self._handler(*decoded)
             else:
                 self.empty += 1
         except Exception as error:  # No message may stop the node; the failure is reported.
@@ -115,5 +116,6 @@ class Topic:
             kind, name, self.receive, raw=True, **qos.input_qos()
         )
         self.name = self.subscription.topic_name
-        self.take = partial(self.subscription.handle.take_message, kind, True)
+        self.handle = self.subscription.handle
+        self.take = partial(self.handle.take_message, kind, True)
         self._decode = self._decoders[kind]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
 from rclpy.node import Node
@@ -52,7 +53,8 @@ class Answers:
             for topic, kind in self.builder.types.items()
             if (name := names.get(topic, topic))
         }
-        self._wanted: list[tuple[Outlet, Build]] = []
+        self._wanted: list[tuple[Callable[[bytes], None], Build]] = []
+        self._unheard: list[Callable[[], int]] = []  # Each counts a topic's subscribers.
         self._first_heading: FirstHeading[_Held] = FirstHeading(estimator)
         self._held_since = 0.0
         self._gave_up = False  # on the first heading, though the IMU's own time is not yet up
@@ -70,52 +72,60 @@ class Answers:
         self.problems = {} if imu_frame is None else self.builder.frames.problems
         if TF not in self.outlets:
             self.problems = {code: text for code, text in self.problems.items() if "base" in code}
-        self._recount()
+        self.recount()
 
     def answer(self, stamp: int, values: Doubles, used: bool) -> None:
         """Publish the estimate that followed the Imu message with this stamp and these doubles."""
-        e = self._estimator
+        estimator = self._estimator
         readings = self.builder.readings(stamp, values, used)
-        if readings is None or not (used or e.ready):
+        if readings is None or not (used or estimator.ready):
             return
-        estimate = Estimate(e.quaternion, e.bias, e.tilt_stddev, e.heading_stddev, e.at_rest)
-        if self._first_heading.held or (e.awaits_heading and not self._gave_up):
-            if not self._first_heading.held:
-                self._held_since = time.monotonic()
-            self._send_held(
-                self._first_heading.add((stamp, readings, estimate, self.builder.field))
-            )
+        estimate = estimator.answer()
+        if self._first_heading.held or (estimator.awaits_heading and not self._gave_up):
+            self._hold((stamp, readings, Estimate(*estimate), self.builder.field))
             return
-        for outlet, build in self._wanted:
-            outlet.send(build(stamp, readings, estimate))
+        for send, build in self._wanted:
+            send(build(stamp, readings, estimate))
 
     def release(self) -> None:
         """Send the answers that wait for a heading without one."""
         self._send_held(self._first_heading.release())
         self._gave_up = False
 
-    def tick(self, period: float) -> None:
-        """Call it every `period` seconds."""
-        self._recount()
+    def tick(self) -> None:
+        """Notice new subscribers, and send what has waited for long enough."""
+        for count in self._unheard:
+            if count():
+                self.recount()
         for outlet in self.outlets.values():
-            outlet.retry()
-        if self._first_heading.held and time.monotonic() + period > self._held_since + LONGEST_HOLD:
+            if outlet.backlog:
+                outlet.retry()
+        if self._first_heading.held and time.monotonic() >= self._held_since + LONGEST_HOLD:
             self.release()
             self._gave_up = True
         elif self._gave_up:
             self._gave_up = self._estimator.awaits_heading
 
-    def _recount(self) -> None:
-        self._wanted = [
-            (outlet, build)
-            for topic, build in self.builder.builds.items()
-            if (outlet := self.outlets.get(topic)) and outlet.publisher.get_subscription_count()
-        ]
+    def recount(self) -> None:
+        """Notice the subscribers that have left too."""
+        self._wanted, self._unheard = [], []
+        for topic, build in self.builder.builds.items():
+            if outlet := self.outlets.get(topic):
+                count = outlet.publisher.handle.get_subscription_count
+                if count() or outlet.is_latched:
+                    self._wanted.append((outlet.send, build))
+                else:
+                    self._unheard.append(count)
+
+    def _hold(self, item: _Held) -> None:
+        if not self._first_heading.held:
+            self._held_since = time.monotonic()
+        self._send_held(self._first_heading.add(item))
 
     def _send_held(self, due: list[tuple[_Held, Answer]]) -> None:
         latest = self.builder.field
         for (stamp, readings, estimate, field), answer in due:
             self.builder.field = field
-            for outlet, build in self._wanted:
-                outlet.send(build(stamp, readings, estimate._replace(**answer._asdict())))
+            for send, build in self._wanted:
+                send(build(stamp, readings, estimate._replace(**answer._asdict())))
         self.builder.field = latest

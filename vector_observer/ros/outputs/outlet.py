@@ -6,9 +6,12 @@ import time
 from collections import deque
 from typing import Any
 
+from rclpy.qos import DurabilityPolicy
+
 from vector_observer.ros import qos
 
 _PATIENCE = 20.0  # A refusal that took 1 s is not tried again for this many.
+_SHORTEST_PAUSE = 0.02  # s
 
 
 class Outlet:
@@ -20,30 +23,33 @@ class Outlet:
 
     def __init__(self, publisher: Any) -> None:
         self.publisher = publisher
+        self.is_latched = publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
         self.refusals = 0
         self.lost = 0  # messages that waited for too long
-        self._backlog: deque[bytes] = deque(maxlen=qos.DEPTH)
+        self.backlog: deque[bytes] = deque(maxlen=qos.DEPTH)
+        self._publish = publisher.handle.publish_raw  # `publish` costs several calls more
         self._retry_at = 0.0
 
     def send(self, data: bytes) -> None:
-        if self._backlog:
-            self.lost += len(self._backlog) == self._backlog.maxlen
-            self._backlog.append(data)
+        if self.backlog:
+            self.lost += len(self.backlog) == self.backlog.maxlen
+            self.backlog.append(data)
             self.retry()
-        elif not self._try(data):
-            self._backlog.append(data)
+            return
+        try:
+            self._publish(data)
+        except RuntimeError:
+            self.backlog.append(data)
+            self._refused(0.0)
 
     def retry(self) -> None:
-        backlog = self._backlog
-        while backlog and time.monotonic() >= self._retry_at and self._try(backlog[0]):
-            backlog.popleft()
+        while self.backlog and (start := time.monotonic()) >= self._retry_at:
+            try:
+                self._publish(self.backlog[0])
+                self.backlog.popleft()
+            except RuntimeError:
+                self._refused(time.monotonic() - start)
 
-    def _try(self, data: bytes) -> bool:
-        start = time.monotonic()
-        try:
-            self.publisher.publish(data)
-        except RuntimeError:
-            self.refusals += 1
-            self._retry_at = start + _PATIENCE * (time.monotonic() - start)
-            return False
-        return True
+    def _refused(self, blocked: float) -> None:
+        self.refusals += 1
+        self._retry_at = time.monotonic() + max(_PATIENCE * blocked, _SHORTEST_PAUSE)
