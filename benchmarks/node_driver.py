@@ -2,25 +2,39 @@
 
 from __future__ import annotations
 
-import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import rclpy
+from geometry_msgs.msg import TwistWithCovarianceStamped
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, MagneticField
+from tf2_msgs.msg import TFMessage
 
+from vector_observer.logs.write import IMU_TOPIC, MAG_TOPIC, WORLD_VELOCITY_TOPIC, sensor_messages
 from vector_observer.messages import cdr
 from vector_observer.ros.playback.loopback import loopback
-from vector_observer.simulation.sensors import Sensors, flight
+from vector_observer.simulation import scenarios
+from vector_observer.simulation.velocity import Gnss
 
-MAG_RATE = 50
+GNSS_RATE = 10.0
+
+Row = list[tuple[str, int, bytes]]
+"""The topic, stamp and bytes of an IMU message, after those of the sensors that come before it."""
+
+_KINDS = {
+    IMU_TOPIC: Imu,
+    MAG_TOPIC: MagneticField,
+    WORLD_VELOCITY_TOPIC: TwistWithCovarianceStamped,
+}
+_SETTLE = 0.03  # s for the last answers to arrive
 
 
 class Run(NamedTuple):
@@ -30,78 +44,81 @@ class Run(NamedTuple):
     rate: float  # Hz, as achieved
 
 
-class Driver:
-    """The sensors and the one subscriber. It takes its messages itself, without an executor."""
+def flight(rate: float, duration: float, gnss: bool) -> Iterator[Row]:
+    """A multirotor, with the magnetometer at the IMU's rate."""
+    receiver = Gnss(rate=GNSS_RATE) if gnss else None
+    run = scenarios.draw("survey", 0, duration, gnss=receiver, rate=rate, mag_rate=rate)
+    row: Row = []
+    for message in sensor_messages(run.recording):
+        row.append(message)
+        if message[0] == IMU_TOPIC:
+            yield row
+            row = []
 
-    def __init__(self, node: Any, process: subprocess.Popen[str], ready: float) -> None:
+
+class Driver:
+    """The sensors and the subscribers. It takes its messages itself, without an executor."""
+
+    def __init__(self, node: Any, pid: int, ready: float, rows: Iterator[Row]) -> None:
         self.ready = ready  # s from the start of the process to its "ready"
-        self._proc = Path("/proc", str(process.pid))
-        self._stamp = 10**18
-        self._imu = node.create_publisher(Imu, "imu/data_raw", qos_profile_sensor_data)
-        self._mag = node.create_publisher(MagneticField, "imu/mag", qos_profile_sensor_data)
-        self._data = node.create_subscription(Imu, "imu/data", lambda _: None, 5000, raw=True)
-        for _ in range(20):
-            if not self.run(100, 0.5).lost:
+        self._proc = Path("/proc", str(pid))
+        self._rows = rows
+        self._publishers = {
+            topic: node.create_publisher(kind, topic, qos_profile_sensor_data)
+            for topic, kind in _KINDS.items()
+        }
+        self._data = node.create_subscription(Imu, "imu/data", print, 5000, raw=True)
+        self._tf = node.create_subscription(TFMessage, "/tf", print, 1, raw=True)
+
+    def connect(self) -> None:
+        for _ in range(100):
+            if not self.run(100, 0.1).lost and self._tf.handle.take_message(TFMessage, True):
                 return
         raise RuntimeError("the process does not answer")
 
     def run(self, rate: float, duration: float) -> Run:
-        messages = self._messages(rate, duration)
+        """Send the next part of the flight at `rate` Hz."""
+        rows = list(islice(self._rows, round(rate * duration)))
         sent, answers = {}, []
         cpu, start = self.cpu_time(), time.perf_counter()
-        for index, (stamp, imu, mag) in enumerate(messages):
+        for index, row in enumerate(rows):
             if (wait := start + index / rate - time.perf_counter()) > 0:
                 time.sleep(wait)
-            if mag:
-                self._mag.publish(mag)
-            sent[stamp] = time.time_ns()
-            self._imu.publish(imu)
-            if index % 100 == 99:  # Fast DDS keeps 5,000 messages at most, whatever the depth.
+            for topic, stamp, message in row:
+                sent[stamp] = time.time_ns()
+                self._publishers[topic].publish(message)
+            if index % 1000 == 999:  # Fast DDS keeps 5,000 messages at most, whatever the depth.
                 answers += self._answers()
-        achieved = (len(sent) - 1) / (time.perf_counter() - start)
-        time.sleep(0.2)
+        achieved = (len(rows) - 1) / (time.perf_counter() - start)
+        time.sleep(_SETTLE)
         cpu = self.cpu_time() - cpu
         answers += self._answers()
         latencies = [arrived - sent[stamp] for stamp, arrived in answers if stamp in sent]
-        return Run(cpu / len(sent), np.array(latencies) / 1e9, len(sent) - len(latencies), achieved)
+        return Run(cpu / len(rows), np.array(latencies) / 1e9, len(rows) - len(latencies), achieved)
 
     def cpu_time(self) -> float:
-        user, system = (self._proc / "stat").read_text().rpartition(")")[2].split()[11:13]
-        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+        threads = self._proc.glob("task/*/schedstat")
+        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
     def memory(self) -> float:
         """Resident megabytes."""
-        pages = int((self._proc / "statm").read_text().split()[1])
-        return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-    def _messages(self, rate: float, duration: float) -> list[tuple[int, bytes, bytes | None]]:
-        samples = flight(duration, rate, seed=0, sensors=Sensors(mag_rate=MAG_RATE))[0].samples
-        messages = []
-        for row, (gyr, acc) in enumerate(zip(samples.gyr, samples.acc, strict=True)):
-            self._stamp += round(1e9 / rate)
-            values = [0.0] * cdr.IMU_DOUBLES
-            values[cdr.ANGULAR_VELOCITY], values[cdr.LINEAR_ACCELERATION] = gyr, acc
-            imu, mag = cdr.encode_stamped(self._stamp, "imu_link", values), None
-            if np.isfinite(samples.mag[row, 0]):
-                mag = cdr.encode_stamped(self._stamp, "imu_link", [*samples.mag[row], *[0.0] * 9])
-            messages.append((self._stamp, imu, mag))
-        return messages
+        status = (self._proc / "status").read_text()
+        return int(status.partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
 
     def _answers(self) -> Iterator[tuple[int, int]]:
         """The stamp of each output, and when DDS received it."""
-        with self._data.handle:
-            while taken := self._data.handle.take_message(Imu, True):
-                yield cdr.decode_imu(taken[0])[0], taken[1]["received_timestamp"]
+        while taken := self._data.handle.take_message(Imu, True):
+            yield cdr.decode_imu(taken[0])[0], taken[1]["received_timestamp"]
 
 
 @contextmanager
-def driving(program: str) -> Iterator[Driver]:
-    """Run Python code that logs "ready" and then relays imu/data_raw, in a domain of its own."""
+def driving(program: str, arguments: Sequence[str], rows: Iterator[Row]) -> Iterator[Driver]:
+    """Run Python code that logs "ready" and then answers imu/data_raw, in a domain of its own."""
     with loopback(), ExitStack() as stack:
         start = time.perf_counter()
-        command = [sys.executable, "-c", program]
+        command = [sys.executable, "-c", program, *arguments]
         process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, text=True))
-        stack.callback(process.kill)
+        stack.callback(process.terminate)
         if not any("ready" in line for line in process.stderr):
             raise RuntimeError(f"this did not start: {program}")
         ready = time.perf_counter() - start
@@ -112,4 +129,6 @@ def driving(program: str) -> Iterator[Driver]:
             "driver", context=context, enable_rosout=False, start_parameter_services=False
         )
         stack.callback(node.destroy_node)
-        yield Driver(node, process, ready)
+        driver = Driver(node, process.pid, ready, rows)
+        driver.connect()
+        yield driver
