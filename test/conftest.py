@@ -22,7 +22,9 @@ leave_zenoh()  # The tests keep their traffic on this machine.
 # `colcon test` may have only what rosdep installs, and `make test ROS=none` has no ROS. So a folder
 # needs the 'tools' extra unless it is named here.
 _TOOLS = ("cma", "h5py", "matplotlib", "mcap", "numba", "pymavlink", "pyulog", "rosbags", "tqdm")
-_FOLDERS = sorted(path.parent.name for path in Path(__file__).parent.glob("*/__init__.py"))
+_FOLDERS = sorted(
+    path.name for path in Path(__file__).parent.iterdir() if any(path.glob("**/test_*.py"))
+)
 _NEEDS = dict.fromkeys(_FOLDERS, _TOOLS) | {
     "core": (),
     "files": (),

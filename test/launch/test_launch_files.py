@@ -136,6 +136,8 @@ def test_the_gnss_of_px4_follows_its_namespace_and_yields_to_the_user(arguments,
     ],
 )
 def test_the_bag_launch_uses_the_velocity_that_replay_uses(file, arguments):
+    if file.endswith(".mcap"):
+        pytest.importorskip("rosbags")
     write_recording(Recording(SPRINT[100:], ""), file)
     write("a.yaml", "/**", world_velocity_topic="/velocity/world")
     command = [*LAUNCH, "bag.launch.py", f"bag:={file}", "rate:=3", "namespace:=robot", *arguments]

@@ -50,8 +50,8 @@ def file(tmp_path):
 
 def test_stamps_frames_and_values_are_kept_and_the_magnetometer_comes_first():
     with own_node("listener") as node:
-        imu = node.create_subscription(Imu, "imu/data_raw", print, 1000)
-        mag = node.create_subscription(MagneticField, "imu/mag", print, 1000)
+        imu = node.create_subscription(Imu, "imu/data_raw", _unused, 1000)
+        mag = node.create_subscription(MagneticField, "imu/mag", _unused, 1000)
         player = Player(node)
         player.announce(RECORDING)
         player.wait_for_subscriber()
@@ -66,6 +66,10 @@ def test_stamps_frames_and_values_are_kept_and_the_magnetometer_comes_first():
     assert (imus[0].header.frame_id, mags[0].header.frame_id) == ("imu_link", "compass")
     assert imus[0].orientation_covariance[0] == -1
     assert (mag_sent < imu_sent[HAS_MAG]).all()
+
+
+def _unused(message):
+    """A callback for a subscription that `_take` reads."""
 
 
 def _take(subscription):
@@ -140,7 +144,7 @@ def test_a_recordings_own_mounting_goes_on_tf_static():
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     with own_node("listener") as node:
         Player(node).announce(replace(RECORDING, mag_mounting=(0.0, 0.0, 1.0)))
-        static = node.create_subscription(tf2_messages.TFMessage, "/tf_static", print, latched)
+        static = node.create_subscription(tf2_messages.TFMessage, "/tf_static", _unused, latched)
         deadline = time.monotonic() + PATIENCE
         while not (messages := _take(static)[0]) and time.monotonic() < deadline:
             time.sleep(0.02)
@@ -151,9 +155,9 @@ def test_a_recordings_own_mounting_goes_on_tf_static():
 
 def test_velocities_keep_their_stamps_accuracy_and_turn():
     with own_node("listener") as node:
-        imu = node.create_subscription(Imu, "imu/data_raw", print, 1000)
+        imu = node.create_subscription(Imu, "imu/data_raw", _unused, 1000)
         world, body = (
-            node.create_subscription(TwistWithCovarianceStamped, topic, print, 1000)
+            node.create_subscription(TwistWithCovarianceStamped, topic, _unused, 1000)
             for topic in (WORLD | BODY).values()
         )
         player = Player(node)
@@ -188,6 +192,7 @@ def test_it_prints_the_topics_that_a_node_needs_for_a_csv(file, tmp_path, capsys
 
 
 def test_a_bags_velocities_are_those_that_an_option_or_the_nodes_file_names(tmp_path, capsys):
+    pytest.importorskip("rosbags")
     bag, robot = tmp_path / "moving.mcap", tmp_path / "robot.yaml"
     write_recording(MOVING, bag)
     robot.write_text(
@@ -208,8 +213,11 @@ def test_a_file_for_several_robots_does_not_stop_the_player(file, tmp_path):
     assert "goes on without that file" in output
 
 
-@pytest.mark.parametrize("name", ["px4_fast_quad.ulg", "arducopter_4_7.BIN"])
-def test_an_autopilots_gnss_is_played(data, name, capsys):
+@pytest.mark.parametrize(
+    ("name", "library"), [("px4_fast_quad.ulg", "pyulog"), ("arducopter_4_7.BIN", "pymavlink")]
+)
+def test_an_autopilots_gnss_is_played(data, name, library, capsys):
+    pytest.importorskip(library)
     if not (log := data.parent / "field" / "logs" / name).exists():
         pytest.skip(f"needs {log}")
     assert needed(capsys, log) == WORLD
