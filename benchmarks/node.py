@@ -12,61 +12,64 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.node_driver import Driver, Run, driving, flight
+from benchmarks.node_driver import Case, Driver, Row, driving, flight
 from vector_observer.logs.write import WORLD_VELOCITY_TOPIC
 
-FLOOR = "from benchmarks.node_floor import main; main()"
 NODE = "import vector_observer.ros.__main__"
-WITH_GNSS = ("--ros-args", "-p", f"world_velocity_topic:={WORLD_VELOCITY_TOPIC}")
-CASES = {"floor": (FLOOR, ()), "node": (NODE, ()), "node with GNSS": (NODE, WITH_GNSS)}
+CASES = {
+    "floor": Case("from benchmarks.node_floor import main; main()"),
+    "node": Case(NODE),
+    "with GNSS": Case(NODE, [f"world_velocity_topic:={WORLD_VELOCITY_TOPIC}"]),
+    "use_numba": Case(NODE, ["use_numba:=true"], ready="runs as machine code"),
+}
+PEERS = {"node": "floor", "with GNSS": "node", "use_numba": "floor"}
 RATES = (200, 500)
-ROUNDS = 15
-ROUND = 1.0  # s
-WARM_UP = 15.0  # s of the flight, sent quickly
-IDLE = 3.0  # s
+STARTS = 4  # One program costs up to a tenth more in one process than in the next.
+ROUNDS = 8
+ROUND = 0.3  # s
+WARM_UP = 3.0  # s of the flight, sent quickly
+IDLE = 2.0  # s
 HIGH_RATES = (2000, 3000, 4000, 6000, 8000, 10_000, 12_000, 16_000, 20_000)
 
 
-def paced_rounds(rate: float) -> dict[str, list[Run]]:
-    duration = WARM_UP + ROUNDS * ROUND + 10.0
+def one_start(rate: float, flights: dict[str, list[Row]]) -> dict[str, list[float]]:
+    """CPU per message and the latency's median and 99th percentile, in µs, and messages lost."""
     with ExitStack() as stack:
-        drivers = {
-            name: stack.enter_context(driving(*case, flight(rate, duration, bool(case[1]))))
-            for name, case in CASES.items()
-        }
+        drivers = {name: stack.enter_context(driving(CASES[name], flights[name])) for name in CASES}
         for driver in drivers.values():
-            driver.run(2000, WARM_UP * rate / 2000)
-        runs: dict[str, list[Run]] = {name: [] for name in drivers}
-        for _ in range(ROUNDS):
-            for name, driver in drivers.items():
-                runs[name].append(driver.run(rate, ROUND))
-    return runs
-
-
-def costs(runs: list[Run]) -> np.ndarray:
-    """For each round, in µs: CPU per message, and the latency's median and 99th percentile."""
-    return 1e6 * np.array([[run.cpu, *np.percentile(run.latencies, [50, 99])] for run in runs])
+            driver.run(3000, WARM_UP * rate / 3000)
+        rounds = [[driver.run(rate, ROUND) for driver in drivers.values()] for _ in range(ROUNDS)]
+    return {
+        name: [
+            1e6 * np.mean([run.cpu for run in runs]),
+            *1e6 * np.percentile(np.concatenate([run.latencies for run in runs]), [50, 99]),
+            sum(run.lost for run in runs),
+        ]
+        for name, runs in zip(drivers, zip(*rounds, strict=True), strict=True)
+    }
 
 
 def print_costs() -> None:
     print("| Rate | | CPU per message, µs | Latency, median, µs | Latency, p99, µs | Lost |")
     print("|---|---|---|---|---|---|")
     for rate in RATES:
-        rounds = paced_rounds(rate)
-        for (name, runs), peer in zip(rounds.items(), [None, *rounds], strict=False):
-            cells = [f"{value:.0f}" for value in np.median(costs(runs), axis=0)]
-            if peer:
-                ratios = np.median(costs(runs) / costs(rounds[peer]), axis=0)
+        duration = WARM_UP + ROUNDS * ROUND + 10.0
+        flights = {name: flight(rate, duration, gnss=name == "with GNSS") for name in CASES}
+        starts = [one_start(rate, flights) for _ in range(STARTS)]
+        tables = {name: np.array([start[name] for start in starts]) for name in CASES}
+        for name, table in tables.items():
+            cells = [f"{value:.0f}" for value in np.median(table[:, :3], axis=0)]
+            if peer := PEERS.get(name):
+                ratios = np.median(table[:, :3] / tables[peer][:, :3], axis=0)
                 cells = [f"{a} ({b:.2f}× {peer})" for a, b in zip(cells, ratios, strict=True)]
-            lost = sum(run.lost for run in runs)
-            print(f"| {rate} Hz | {name} | {' | '.join(cells)} | {lost} |", flush=True)
+            print(f"| {rate} Hz | {name} | {' | '.join(cells)} | {table[:, 3].sum():.0f} |")
 
 
 def highest_rate(driver: Driver) -> float:
-    """The last of HIGH_RATES that passes for half a second without loss, in one of two tries."""
+    """The last of HIGH_RATES that passes for 0.25 s without loss, in one of two tries."""
     highest = 0.0
     for rate in HIGH_RATES:
-        runs = (driver.run(rate, 0.5) for _ in range(2))
+        runs = (driver.run(rate, 0.25) for _ in range(2))
         if not any(run.lost == 0 and run.rate > 0.98 * rate for run in runs):
             break
         highest = rate
@@ -76,8 +79,9 @@ def highest_rate(driver: Driver) -> float:
 def print_limits() -> None:
     print("| | Highest rate without loss, Hz | Ready after, s | Memory, MB | CPU when idle, % |")
     print("|---|---|---|---|---|")
-    for name in ("floor", "node"):
-        with driving(*CASES[name], flight(500, sum(HIGH_RATES) / 500 + 10, False)) as driver:
+    rows = flight(500, sum(HIGH_RATES) / 1000 + 10, gnss=False)
+    for name in filter(CASES.get, ("floor", "node", "use_numba")):
+        with driving(CASES[name], rows) as driver:
             before = driver.cpu_time()
             time.sleep(IDLE)
             idle = 100 * (driver.cpu_time() - before) / IDLE
@@ -86,6 +90,8 @@ def print_limits() -> None:
 
 
 def main() -> None:
+    if not find_spec("numba"):
+        del CASES["use_numba"]
     print(f"tf2_ros is {'installed' if find_spec('tf2_ros') else 'not installed'}.\n")
     print_costs()
     print()

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,7 +35,16 @@ _KINDS = {
     MAG_TOPIC: MagneticField,
     WORLD_VELOCITY_TOPIC: TwistWithCovarianceStamped,
 }
-_SETTLE = 0.03  # s for the last answers to arrive
+_SETTLE = 0.02  # s for the last answers to arrive
+_TAKE_OFF = 30.0  # s
+
+
+class Case(NamedTuple):
+    """Python code that answers imu/data_raw."""
+
+    program: str
+    parameters: Sequence[str] = ()
+    ready: str = "ready"  # what it logs once it can be measured
 
 
 class Run(NamedTuple):
@@ -44,25 +54,26 @@ class Run(NamedTuple):
     rate: float  # Hz, as achieved
 
 
-def flight(rate: float, duration: float, gnss: bool) -> Iterator[Row]:
-    """A multirotor, with the magnetometer at the IMU's rate."""
+def flight(rate: float, duration: float, gnss: bool) -> list[Row]:
+    """A multirotor in the air, with the magnetometer at the IMU's rate."""
     receiver = Gnss(rate=GNSS_RATE) if gnss else None
-    run = scenarios.draw("survey", 0, duration, gnss=receiver, rate=rate, mag_rate=rate)
-    row: Row = []
-    for message in sensor_messages(run.recording):
-        row.append(message)
+    run = scenarios.draw("survey", 0, _TAKE_OFF + duration, gnss=receiver, rate=rate, mag_rate=rate)
+    aloft = replace(run.recording, samples=run.recording.samples[run.t >= _TAKE_OFF])
+    rows: list[Row] = [[]]
+    for message in sensor_messages(aloft):
+        rows[-1].append(message)
         if message[0] == IMU_TOPIC:
-            yield row
-            row = []
+            rows.append([])
+    return rows[:-1]
 
 
 class Driver:
     """The sensors and the subscribers. It takes its messages itself, without an executor."""
 
-    def __init__(self, node: Any, pid: int, ready: float, rows: Iterator[Row]) -> None:
+    def __init__(self, node: Any, pid: int, ready: float, rows: list[Row]) -> None:
         self.ready = ready  # s from the start of the process to its "ready"
         self._proc = Path("/proc", str(pid))
-        self._rows = rows
+        self._rows = iter(rows)
         self._publishers = {
             topic: node.create_publisher(kind, topic, qos_profile_sensor_data)
             for topic, kind in _KINDS.items()
@@ -112,15 +123,17 @@ class Driver:
 
 
 @contextmanager
-def driving(program: str, arguments: Sequence[str], rows: Iterator[Row]) -> Iterator[Driver]:
-    """Run Python code that logs "ready" and then answers imu/data_raw, in a domain of its own."""
+def driving(case: Case, rows: list[Row]) -> Iterator[Driver]:
+    """Start the process in a domain of its own."""
     with loopback(), ExitStack() as stack:
         start = time.perf_counter()
-        command = [sys.executable, "-c", program, *arguments]
+        command = [sys.executable, "-c", case.program, "--ros-args"]
+        for parameter in case.parameters:
+            command += ["-p", parameter]
         process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, text=True))
         stack.callback(process.terminate)
-        if not any("ready" in line for line in process.stderr):
-            raise RuntimeError(f"this did not start: {program}")
+        if not any(case.ready in line for line in process.stderr):
+            raise RuntimeError(f"this did not start: {command}")
         ready = time.perf_counter() - start
         context = rclpy.Context()
         rclpy.init(args=[], context=context)

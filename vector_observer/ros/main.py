@@ -61,11 +61,13 @@ def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
         raise InputError(f"ROS refused the arguments or a parameter file: {error}") from error
     try:
         node = ObserverNode(variant, report_period)
-        with serving_services(node, node.lock) as services:
-            node.get_logger().info(f"ready: {node.summary()}")
-            while not signals and not services.done():
-                node.serve()
-        node.destroy_node()
+        try:
+            with serving_services(node, node.lock) as services:
+                node.get_logger().info(f"ready: {node.summary()}")
+                while not signals and not services.done():
+                    node.serve()
+        finally:
+            node.destroy_node()
     except ParameterException as error:  # one of rclpy's own, such as use_sim_time
         raise InputError(str(error)) from error
     finally:

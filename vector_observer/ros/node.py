@@ -13,6 +13,7 @@ from vector_observer.ros.feed import Feed
 from vector_observer.ros.health.diagnostics import Diagnostics
 from vector_observer.ros.inputs.sensors import Sensors
 from vector_observer.ros.inputs.sim_clock import SimClock
+from vector_observer.ros.machine_code import MachineCode
 from vector_observer.ros.mounting import Mounting
 from vector_observer.ros.outputs.answers import Answers
 from vector_observer.ros.settings import ReloadableNode, Settings
@@ -30,7 +31,13 @@ class ObserverNode(ReloadableNode):
         super().__init__(variant.node_name)
         self.lock = threading.Lock()
         self._settings = settings = Settings(self, variant)
-        self._estimator = estimator = Estimator(settings.parameters)
+        self._machine_code = (
+            MachineCode(self, settings.parameters) if settings["use_numba"] else None
+        )
+        estimator = (
+            self._machine_code.estimator if self._machine_code else Estimator(settings.parameters)
+        )
+        self._estimator = estimator
         self._transforms = Transforms(self)
         self._answers = Answers(self, variant, settings, estimator, self._transforms)
         self._feed = Feed(estimator, self._answers, self._on_new_frame)
@@ -46,6 +53,8 @@ class ObserverNode(ReloadableNode):
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         settings.follow(self._configure)
+        if self._machine_code:
+            self._machine_code.start()
 
     @property
     def subscriptions(self) -> list[Any]:
@@ -56,6 +65,11 @@ class ObserverNode(ReloadableNode):
     def waitables(self) -> list[Any]:
         """Nor rclpy's QoS event handlers, which would keep the subscriptions in its wait set."""
         return []
+
+    def destroy_node(self) -> None:
+        if self._machine_code:
+            self._machine_code.close()
+        super().destroy_node()
 
     def summary(self) -> str:
         topics = " and ".join(topic.name for topic in self._sensors.topics.values())
@@ -77,6 +91,8 @@ class ObserverNode(ReloadableNode):
             self._report_at = max(self._report_at + self._report_period, now)
             self._answers.recount()
             self._diagnostics.report(self._answers.problems | self._mounting.problems)
+        if self._machine_code:
+            self._machine_code.estimator.resume()
 
     def _configure(self) -> None:
         """Follow a change of the settings, of static TF or of the sensors' frames."""

@@ -1,1 +1,1 @@
-"""Runs the step as machine code where that pays. The node imports none of this."""
+"""Runs the step as machine code where that pays. The node needs none of this."""

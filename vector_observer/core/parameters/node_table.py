@@ -84,6 +84,13 @@ NODE_SETTINGS = dict(
             "Publish the attitude on imu/pose as a PoseStamped, whose position is zero.",
             live=False,
         ),
+        _setting(
+            "use_numba",
+            False,
+            "Save CPU by running the filter as machine code, for more memory. Needs Numba, and "
+            "loads in the background.",
+            live=False,
+        ),
     ]
 )
 

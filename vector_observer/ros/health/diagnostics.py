@@ -86,7 +86,8 @@ class Diagnostics:
         )
 
     def _figures(self, health: Health) -> dict[str, object]:
-        estimator, topics = self._estimator, self._sensors.topics
+        _, bias, tilt_stddev, heading_stddev, _ = self._estimator.answer()
+        topics = self._sensors.topics
         figures: dict[str, object] = {}
         for sensor in {"imu": None, "mag": None} | topics:
             topic = topics.get(sensor)
@@ -107,12 +108,9 @@ class Diagnostics:
                 "mag_disturbed": health.mag_disturbed,
                 "converged": health.converged,
                 "field_strength": f"{health.field_strength:.4g}",
-                **{
-                    f"bias_{axis}": f"{b:.6f}"
-                    for axis, b in zip("xyz", estimator.bias, strict=True)
-                },
-                "tilt_stddev": f"{estimator.tilt_stddev:.4g}",
-                "heading_stddev": f"{estimator.heading_stddev:.4g}",
+                **{f"bias_{axis}": f"{b:.6f}" for axis, b in zip("xyz", bias, strict=True)},
+                "tilt_stddev": f"{tilt_stddev:.4g}",
+                "heading_stddev": f"{heading_stddev:.4g}",
             }
         )
 
