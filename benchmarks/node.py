@@ -12,7 +12,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.node_driver import Case, Driver, Row, driving, flight
+from benchmarks.node_driver import Case, Driver, Row, Run, driving, flight
 from vector_observer.logs.write import WORLD_VELOCITY_TOPIC
 
 NODE = "import vector_observer.ros.__main__"
@@ -25,11 +25,17 @@ CASES = {
 PEERS = {"node": "floor", "with GNSS": "node", "use_numba": "floor"}
 RATES = (200, 500)
 STARTS = 4  # One program costs up to a tenth more in one process than in the next.
-ROUNDS = 8
-ROUND = 0.3  # s
+ROUNDS = 4
+ROUND = 0.55  # s
+LEAD_IN = 0.11  # s before it, as the first messages after a pause are no steady stream
 WARM_UP = 3.0  # s of the flight, sent quickly
 IDLE = 2.0  # s
 HIGH_RATES = (2000, 3000, 4000, 6000, 8000, 10_000, 12_000, 16_000, 20_000)
+
+
+def one_round(driver: Driver, rate: float) -> Run:
+    driver.send(rate, LEAD_IN)
+    return driver.run(rate, ROUND)
 
 
 def one_start(rate: float, flights: dict[str, list[Row]]) -> dict[str, list[float]]:
@@ -38,7 +44,7 @@ def one_start(rate: float, flights: dict[str, list[Row]]) -> dict[str, list[floa
         drivers = {name: stack.enter_context(driving(CASES[name], flights[name])) for name in CASES}
         for driver in drivers.values():
             driver.run(3000, WARM_UP * rate / 3000)
-        rounds = [[driver.run(rate, ROUND) for driver in drivers.values()] for _ in range(ROUNDS)]
+        rounds = [[one_round(driver, rate) for driver in drivers.values()] for _ in range(ROUNDS)]
     return {
         name: [
             1e6 * np.mean([run.cpu for run in runs]),
@@ -53,7 +59,7 @@ def print_costs() -> None:
     print("| Rate | | CPU per message, µs | Latency, median, µs | Latency, p99, µs | Lost |")
     print("|---|---|---|---|---|---|")
     for rate in RATES:
-        duration = WARM_UP + ROUNDS * ROUND + 10.0
+        duration = WARM_UP + ROUNDS * (LEAD_IN + ROUND) + 10.0
         flights = {name: flight(rate, duration, gnss=name == "with GNSS") for name in CASES}
         starts = [one_start(rate, flights) for _ in range(STARTS)]
         tables = {name: np.array([start[name] for start in starts]) for name in CASES}

@@ -87,25 +87,28 @@ class Driver:
                 return
         raise RuntimeError("the process does not answer")
 
-    def run(self, rate: float, duration: float) -> Run:
-        """Send the next part of the flight at `rate` Hz."""
-        rows = list(islice(self._rows, round(rate * duration)))
-        sent, answers = {}, []
-        cpu, start = self.cpu_time(), time.perf_counter()
-        for index, row in enumerate(rows):
+    def send(self, rate: float, duration: float) -> dict[int, int]:
+        """Send the next part of the flight at `rate` Hz. Gives when each stamp was sent."""
+        sent = {}
+        start = time.perf_counter()
+        for index, row in enumerate(islice(self._rows, round(rate * duration)), 1):
+            for topic, stamp, message in row:
+                if topic == IMU_TOPIC:
+                    sent[stamp] = time.time_ns()
+                self._publishers[topic].publish(message)
             if (wait := start + index / rate - time.perf_counter()) > 0:
                 time.sleep(wait)
-            for topic, stamp, message in row:
-                sent[stamp] = time.time_ns()
-                self._publishers[topic].publish(message)
-            if index % 1000 == 999:  # Fast DDS keeps 5,000 messages at most, whatever the depth.
-                answers += self._answers()
-        achieved = (len(rows) - 1) / (time.perf_counter() - start)
-        time.sleep(_SETTLE)
+        return sent
+
+    def run(self, rate: float, duration: float) -> Run:
+        """The same, measured. Fast DDS keeps the answers to 5,000 messages at most."""
+        cpu = self.cpu_time()
+        sent = self.send(rate, duration)
         cpu = self.cpu_time() - cpu
-        answers += self._answers()
-        latencies = [arrived - sent[stamp] for stamp, arrived in answers if stamp in sent]
-        return Run(cpu / len(rows), np.array(latencies) / 1e9, len(rows) - len(latencies), achieved)
+        time.sleep(_SETTLE)
+        latencies = [arrived - sent[stamp] for stamp, arrived in self._answers() if stamp in sent]
+        achieved = (len(sent) - 1) * 1e9 / (max(sent.values()) - min(sent.values()))
+        return Run(cpu / len(sent), np.array(latencies) / 1e9, len(sent) - len(latencies), achieved)
 
     def cpu_time(self) -> float:
         threads = self._proc.glob("task/*/schedstat")

@@ -12,7 +12,7 @@ from vector_observer.messages.readings import Doubles
 from vector_observer.messages.split_imu import ImuJoiner
 from vector_observer.ros.outputs.answers import Answers
 
-_GYRO_Z, _ACCEL_Z = cdr.ANGULAR_VELOCITY.stop - 1, cdr.LINEAR_ACCELERATION.stop - 1
+_GYRO, _ACCEL, _FIELD = cdr.ANGULAR_VELOCITY, cdr.LINEAR_ACCELERATION, cdr.MAGNETIC_FIELD
 
 
 class Feed:
@@ -28,41 +28,39 @@ class Feed:
         self.imu_frame: str | None = None
         self.mag_frame: str | None = None
         self.body_velocity_frame: str | None = None
-        self.stamp = 0  # of the last IMU sample
-        self.values: Doubles = ()  # of the same
+        self.values: Doubles = ()  # of the last IMU sample
         self.arrival: Callable[[], int] = monotonic_ns  # stands in for stamps that are of no use
         self._last_mag: tuple[int, Vector] | None = None
 
-    def on_imu(self, stamp: int, frame: str, values: Doubles) -> None:
-        """A message that has both sensors, or either of them."""
-        if self.joiner.whole and abs(values[_GYRO_Z] * values[_ACCEL_Z]) > 0.0:
-            self.on_sample(stamp, frame, values)
-        elif sample := self.joiner.either((stamp, frame, values)):
-            self.on_sample(*sample)
-
     def on_gyro(self, stamp: int, frame: str, values: Doubles) -> None:
         if sample := self.joiner.gyro((stamp, frame, values)):
-            self.on_sample(*sample)
+            self.on_imu(*sample, 0)
 
     def on_accel(self, stamp: int, frame: str, values: Doubles) -> None:
         self.joiner.accel((stamp, frame, values))
 
-    def on_sample(self, stamp: int, frame: str, values: Doubles, clipped: int = 0) -> None:
+    def on_imu(self, stamp: int, frame: str, values: Doubles, clipped: int | None = None) -> None:
+        """Without `clipped` it is an Imu message, which may hold just one of the sensors."""
+        gyr, acc = values[_GYRO], values[_ACCEL]
+        if clipped is None and not (self.joiner.whole and abs(gyr[2] * acc[2]) > 0.0):
+            if sample := self.joiner.either((stamp, frame, values)):
+                self.on_imu(*sample, 0)
+            return
         if frame != self.imu_frame:
             self._answers.release()  # They go out under the frame that they came with.
             self.imu_frame = frame
             self._on_new_frame()
-        self.stamp, self.values = stamp, values
-        gyr, acc = values[cdr.ANGULAR_VELOCITY], values[cdr.LINEAR_ACCELERATION]
-        used = self._estimator.update_imu(stamp, gyr, acc, self.arrival(), clipped)
+        self.values = values
+        estimator = self._estimator
+        used = estimator.update_imu(stamp, gyr, acc, self.arrival(), clipped or 0)
         self._answers.answer(stamp, values, used)
-        self._estimator.correct()  # Nobody waits for it now.
+        estimator.correct()  # Nobody waits for it now.
 
     def on_mag(self, stamp: int, frame: str, values: Doubles) -> None:
         if frame != self.mag_frame:
             self.mag_frame = frame
             self._on_new_frame()
-        self._answers.builder.field = field = values[cdr.MAGNETIC_FIELD]
+        self._answers.builder.field = field = values[_FIELD]
         self._last_mag = stamp, field
         self._estimator.update_mag(stamp, field)
 

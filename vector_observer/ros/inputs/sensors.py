@@ -40,7 +40,7 @@ class Sensors:
         _check_together(node, names, variant.imu_topic)
         self._mag: tuple[str, Mapping[Any, Decoder]]
         if prefix := names["px4_prefix"]:
-            imu = Topic(node, f"{prefix}/sensor_combined", px4.imu_decoders(), feed.on_sample)
+            imu = Topic(node, f"{prefix}/sensor_combined", px4.imu_decoders(), feed.on_imu)
             self._mag = f"{prefix}/vehicle_magnetometer", px4.mag_decoders()
         else:
             handle = feed.on_gyro if names["accel_topic"] else feed.on_imu

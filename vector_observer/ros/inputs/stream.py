@@ -59,10 +59,8 @@ class Stream:
                 if age > _TICK_OVERDUE:
                     tick()
                 self._deliver(imu.take())
-                if second := imu.take():
-                    self._catch_up([second, *islice(iter(imu.take, None), self._depth)])
-                elif self._holding:
-                    self._release()
+                if self._holding or self.dropped is None:
+                    self._catch_up(list(islice(iter(imu.take, None), self._depth)))
                 if _TICK_DUE <= age <= _TICK_OVERDUE:
                     tick()
 
@@ -86,10 +84,12 @@ class Stream:
                 self._count_losses(number)
 
     def _catch_up(self, backlog: list[Taken]) -> None:
+        """Only its length shows that the queue is empty, or without numbers that it overflowed."""
         for taken in backlog:
             self._deliver(taken)
-        if len(backlog) >= self._overflow:
-            self.losses += self.dropped is None
+        overflowed = len(backlog) >= self._overflow
+        self.losses += overflowed and self.dropped is None
+        if overflowed or not backlog:
             self._release()
 
     def _release(self) -> None:
