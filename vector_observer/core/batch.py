@@ -8,15 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vector_observer.core.compiled.choice import run_soonest
+from vector_observer.core.compiled.choice import run_soonest, smooth_soonest
 from vector_observer.core.estimator import Estimator
+from vector_observer.core.filter.kalman import JOURNAL_ROWS
+from vector_observer.core.filter.nominal import AIDED_SIZE, UNAIDED_SIZE
 from vector_observer.core.health.tally import Health
 from vector_observer.core.intake.clock import STAMP_LIMIT
-from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Velocities
-from vector_observer.core.loop import Rows, empty_columns
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Samples, Stamps, Velocities
+from vector_observer.core.loop import Columns, Rows, empty_columns
 from vector_observer.core.parameters.values import Parameters
+from vector_observer.core.smoother.adjoint import Adjoint
+from vector_observer.core.smoother.backward import Backward
+from vector_observer.core.smoother.rows import Estimates
+from vector_observer.core.smoother.tape import drain, note_end
 from vector_observer.errors import InputError
 
+_SHORTEST_EPOCH = 0.05  # s; the smoother keeps some kilobytes for each correction
+_ROWS_PER_WINDOW = 60
 _NO_VELOCITIES = Velocities(np.empty(0, np.int64), np.empty((0, 3)), np.empty((0, 3)))
 
 
@@ -46,11 +54,72 @@ class BatchEstimator(Estimator):
         self._compiled = compiled
 
     def run(self, samples: Samples) -> Result:
-        if not self.mag_expected and len(samples):
-            self.mag_expected = samples.mag_stamp.max() != NO_STAMP
-        out = empty_columns(len(samples))
-        run_soonest(self._state, self._coefficients, _rows(samples), out, self._compiled)
-        return Result(*out, self.health())
+        return self._result(samples, self._run(samples, 0), smoothed=False)
+
+    def smooth(self, samples: Samples) -> Result:
+        """Start afresh, and give each row of a whole recording what the later rows say too."""
+        p = self.parameters
+        if p.stateless or not (p.second_order and p.adaptive_heading):
+            raise InputError(
+                "smoothing needs the Kalman filter: use the default or uav preset, with "
+                "second_order and adaptive_heading true and stateless false"
+            )
+        self.parameters = p.replace(correction_period=max(p.correction_period, _SHORTEST_EPOCH))
+        out = self._record(samples, _tape_rows(samples, self.parameters))
+        if self._state.tape.used > len(out.tape):
+            out = self._record(samples, self._state.tape.used)
+        aided = samples.world_velocity or samples.body_velocity
+        backward = Backward(Adjoint(AIDED_SIZE if aided else UNAIDED_SIZE))
+        tape, estimates = out.tape[: self._state.tape.used], Estimates._make(out[:4])
+        smooth_soonest(backward, self._coefficients, tape, estimates, self._compiled)
+        self.parameters = p
+        return self._result(samples, out, smoothed=True)
+
+    def _record(self, samples: Samples, tape_rows: int) -> Columns:
+        """The smoother's forward pass."""
+        self.reset()
+        s, journal = self._state, self._state.belief.kalman.journal
+        journal.kept = True
+        out = self._run(samples, tape_rows)
+        self.correct()
+        note_end(s.belief)
+        drain(s.tape, journal, out.tape, len(samples), 1)
+        journal.kept = False
+        return out
+
+    def _run(self, samples: Samples, tape_rows: int) -> Columns:
+        if not self.mag_expected:
+            self.mag_expected = _has_samples(samples.mag_stamp)
+        if not self.velocity_expected and samples.world_velocity:
+            self.velocity_expected = _has_samples(samples.world_velocity.stamp)
+        rows = _rows(samples)
+        out = empty_columns(rows, tape_rows)
+        run_soonest(self._state, self._coefficients, rows, out, self._compiled)
+        return out
+
+    def _result(self, samples: Samples, out: Columns, smoothed: bool) -> Result:
+        health = self.health()
+        has_world = samples.world_velocity and health.world_velocity
+        has_body = samples.body_velocity and health.body_velocity
+        return Result(
+            *out[:7],
+            health=health,
+            world_velocity_residual=out.world_velocity_residual if has_world else None,
+            body_velocity_residual=out.body_velocity_residual if has_body else None,
+            smoothed=smoothed,
+        )
+
+
+def _has_samples(stamp: Stamps) -> bool:
+    return bool(len(stamp) and (stamp[0] != NO_STAMP or stamp.max() != NO_STAMP))
+
+
+def _tape_rows(samples: Samples, p: Parameters) -> int:
+    """Enough as a rule. Memory that stays unwritten costs nothing, and too little a second run."""
+    steps = np.diff(samples.stamp[:1000].astype(np.float64)) * 1e-9
+    step = p.constant_dt or (float(np.median(steps)) if len(steps) else 0.0)
+    windows = len(samples) * min(max(step, 0.001) / p.correction_period, 1.0)
+    return int(windows * _ROWS_PER_WINDOW) + JOURNAL_ROWS
 
 
 def _rows(samples: Samples) -> Rows:
@@ -71,9 +140,13 @@ def _native(array: NDArray[Any], requirements: Any) -> NDArray[Any]:
 
 
 def run(
-    samples: Samples, parameters: Parameters | None = None, compiled: bool | None = None
+    samples: Samples,
+    parameters: Parameters | None = None,
+    compiled: bool | None = None,
+    smooth: bool = False,
 ) -> Result:
-    return BatchEstimator(parameters, compiled).run(samples)
+    estimator = BatchEstimator(parameters, compiled)
+    return estimator.smooth(samples) if smooth else estimator.run(samples)
 
 
 def estimate(
@@ -85,12 +158,14 @@ def estimate(
     *,
     world_velocity: ArrayLike | None = None,
     body_velocity: ArrayLike | None = None,
+    smooth: bool = False,
 ) -> Result:
     """Estimate attitude and gyro bias at each of N samples.
 
     `t` is in seconds; `gyr` (rad/s), `acc` (m/s²) and `mag` (T) are N×3. A NaN row of `mag`
     means no sample. So it does in the velocities (m/s, N×3; the world's is east, north, up), where
     one NaN is a component that was not measured. The default `parameters` are `default`'s.
+    With `smooth`, each estimate uses the samples after it too.
     """
     seconds = _numbers("t", t)
     if seconds.ndim != 1:
@@ -108,7 +183,9 @@ def estimate(
         for name, value in optional.items()
     )
     rate, force = _vectors("gyr", gyr, len(stamp)), _vectors("acc", acc, len(stamp))
-    return run(Samples.synchronous(stamp, rate, force, field, world, body), parameters)
+    return run(
+        Samples.synchronous(stamp, rate, force, field, world, body), parameters, smooth=smooth
+    )
 
 
 def _numbers(name: str, value: ArrayLike) -> Floats:

@@ -24,6 +24,7 @@ _ORDER = sorted(CODES, key=lambda event: (not event & ROOT_CAUSES, event))
 def read_health(s: State, p: Parameters, frames: tuple[str, str]) -> Health:
     """`frames` are the IMU's and the magnetometer's, where they are known."""
     lasting, output = s.conditions.active, s.output
+    nominal, north = s.belief.nominal, s.belief.north
     has_mag = p.use_mag and output.has_heading and not lasting & events.MAG_SILENT
     findings = _findings(s)
     imu_frame, mag_frame = (frame.lstrip("/") for frame in frames)
@@ -47,8 +48,10 @@ def read_health(s: State, p: Parameters, frames: tuple[str, str]) -> Health:
         converged=settled and s.conditions.age > _SETTLING and not lasting & events.IMU_FROZEN,
         field_strength=norm(s.mag.field),
         findings=tuple(findings),
-        world_velocity=_velocity_health(s.world_velocity),
-        body_velocity=_velocity_health(s.body_velocity),
+        world_velocity=_velocity_health(s.world_velocity, nominal.delay, 1.0),
+        body_velocity=_velocity_health(s.body_velocity, 0.0, nominal.body_scale),
+        true_north=north.was_true,
+        declination=north.declination if north.was_true and north.has_field else None,
     )
 
 
@@ -72,7 +75,8 @@ def _rate(period: float) -> float:
     return 1.0 / period if period > 0.0 else 0.0
 
 
-def _velocity_health(sensor: Velocimeter) -> VelocityHealth | None:
+def _velocity_health(sensor: Velocimeter, delay: float, scale: float) -> VelocityHealth | None:
     if not sensor.samples:
         return None
-    return VelocityHealth(_rate(sensor.period), sensor.samples, sensor.rejected, False, 0.0, 1.0)
+    rate, delay = _rate(sensor.period), delay if sensor.used else 0.0
+    return VelocityHealth(rate, sensor.samples, sensor.rejected, sensor.used, delay, scale)

@@ -3,7 +3,8 @@
 State is a `@dataclass(slots=True)` with a default for each field, changed in place by name. A
 field is a float, an int, a bool, a tuple or NamedTuple of those, an array of `zeros`, or
 another state. The last two have a `default_factory`, and are changed in place and never assigned.
-Compiled, an array offers `shape`, `len`, `a[i]` and `a[i, j]`, with unchecked indices from 0.
+Compiled, an array offers `shape`, `len`, `a[i]` and `a[i, j]`, with unchecked indices from 0. One
+whose rows are ROW_LENGTH long also offers `row_of`, and `a[i] = row`.
 """
 
 from __future__ import annotations
@@ -25,6 +26,8 @@ class Loops(NamedTuple):
     reorder: bool
 
 
+ROW_LENGTH = 32
+
 LOOPS: dict[Callable[..., Any], Loops] = {}
 INLINED: set[Callable[..., Any]] = set()
 
@@ -32,6 +35,15 @@ INLINED: set[Callable[..., Any]] = set()
 def zeros(*shape: int) -> Callable[[], Any]:
     """The `default_factory` of a field that is a float64 array of one or two dimensions."""
     return functools.partial(np.zeros, shape)
+
+
+def row_of(matrix: Any, i: int) -> Any:
+    """A copy of a row, to add, subtract, or multiply by another or by a float on its right."""
+    return matrix[i].copy()
+
+
+def total(row: Any) -> float:
+    return float(row.sum())
 
 
 def compiled_as(body: Callable[..., Any], reorder: bool = False) -> Callable[[Function], Function]:
@@ -92,7 +104,7 @@ def reached_from(entry: Callable[..., Any]) -> dict[Callable[..., Any], Function
     waiting = [entry]
     while waiting:
         function = waiting.pop()
-        if function in found or function in (clear, copy_state):
+        if function in found or function in (clear, copy_state, row_of, total):
             continue
         body: Any = LOOPS[function].body if function in LOOPS else function
         found[function] = body

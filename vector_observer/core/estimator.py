@@ -10,6 +10,7 @@ from vector_observer.core.algebra.rotation import Quaternion
 from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.diagnosis import read_health
 from vector_observer.core.dialect import clear
+from vector_observer.core.filter.start import start_fixed_gain, start_kalman
 from vector_observer.core.health.tally import Health, count_events
 from vector_observer.core.intake import events
 from vector_observer.core.intake.clock import STAMP_LIMIT
@@ -123,8 +124,9 @@ class Estimator:
 
     def reset(self) -> None:
         """Forget the estimate and the findings, and start from the next valid sample."""
-        expected, self._state = self.mag_expected, step.start(self._coefficients)
-        self._state.mag_expected = expected
+        old, self._state = self._state, step.start(self._coefficients)
+        self._state.mag_expected = old.mag_expected
+        self._state.velocity_expected = old.velocity_expected
 
     def restart(self) -> None:
         """Start afresh from the next sample, as time has gone back on a clock beside the stamps."""
@@ -152,6 +154,12 @@ class Estimator:
     @parameters.setter
     def parameters(self, parameters: Parameters) -> None:
         s, old, new = self._state, self._coefficients, derive(parameters)
+        if new.extended and not old.extended:
+            start_kalman(s.belief, new)
+        if (old.second_order and old.adaptive_heading) and not (
+            new.second_order and new.adaptive_heading
+        ):
+            start_fixed_gain(s.belief)
         if old.gyro_matrix != new.gyro_matrix:
             self.correct()
             clear(s.imu)  # the estimate is of other axes, and the next sample starts it afresh
@@ -176,6 +184,17 @@ class Estimator:
             self._state.mag_expected = bool(expected)
             if not self._state.output.has_heading:
                 self._read_out()
+
+    @property
+    def velocity_expected(self) -> bool:
+        """The same for a world velocity, until it has shown north."""
+        return self._state.velocity_expected
+
+    @velocity_expected.setter
+    def velocity_expected(self, expected: bool) -> None:
+        if bool(expected) != self._state.velocity_expected:
+            self._state.velocity_expected = bool(expected)
+            self._read_out()
 
     def _read_out(self) -> None:
         if self.ready:

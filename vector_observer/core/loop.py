@@ -6,6 +6,7 @@ import numpy as np
 
 from vector_observer.core.algebra.rotation import multiply
 from vector_observer.core.algebra.vector import Vector
+from vector_observer.core.dialect import ROW_LENGTH
 from vector_observer.core.health.tally import count_events
 from vector_observer.core.intake import events
 from vector_observer.core.intake.magnetometer import screen_mag
@@ -13,6 +14,7 @@ from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.core.intake.velocity import screen_velocity
 from vector_observer.core.output import awaits_heading
 from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.smoother.tape import drain
 from vector_observer.core.state import State
 from vector_observer.core.step import advance, correct
 
@@ -44,29 +46,38 @@ class Columns(NamedTuple):
     at_rest: Any
     mag_disturbed: Any
     skipped: Any
+    world_velocity_residual: Any  # these three may have no rows
+    body_velocity_residual: Any
+    tape: Any  # for the smoother
 
 
-def empty_columns(count: int) -> Columns:
-    numbers = (np.empty(shape) for shape in ((count, 4), (count, 3), count, count))
-    return Columns(*numbers, *(np.empty(count, np.bool_) for _ in range(3)))
+def empty_columns(rows: Rows, tape_rows: int = 0) -> Columns:
+    count = len(rows.stamp)
+    numbers = [np.empty(shape) for shape in ((count, 4), (count, 3), count, count)]
+    flags = [np.empty(count, np.bool_) for _ in range(3)]
+    residuals = [np.full(len(stamp), np.nan) for stamp in (rows.world_stamp, rows.body_stamp)]
+    return Columns._make([*numbers, *flags, *residuals, np.empty((tape_rows, ROW_LENGTH))])
 
 
 def run_rows(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
     """Fill `out`, as an Estimator and a FirstHeading would."""
     stamp, gyr, acc, mag, mag_stamp = rows.stamp, rows.gyr, rows.acc, rows.mag, rows.mag_stamp
-    quaternion, bias, tilt_stddev, heading_stddev, at_rest, mag_disturbed, skipped = out
+    quaternion, bias, tilt_stddev, heading_stddev, at_rest, mag_disturbed, skipped = out[:7]
+    journal = s.belief.kalman.journal
     output, counts, has_flags = s.output, s.counts, len(rows.clipped) > 0
     has_velocity = c.use_velocity and len(rows.world_stamp) + len(rows.body_stamp) > 0
     held = 0  # rows before this one that await a heading
     for i in range(len(stamp)):
         of_others = correct(s, c) if s.due else 0
+        if journal.count:
+            drain(s.tape, journal, out.tape, i, 1)
         if mag_stamp[i] != NO_STAMP:
             counts.mag_samples += 1
             of_others |= screen_mag(s.mag, mag_stamp[i], (mag[i, 0], mag[i, 1], mag[i, 2]), c)
         if of_others:
             count_events(counts, of_others)
         if has_velocity:
-            _take_velocities(s, rows, i)
+            _take_velocities(s, rows, out, i)
         rate, force = (gyr[i, 0], gyr[i, 1], gyr[i, 2]), (acc[i, 0], acc[i, 1], acc[i, 2])
         clipped = int(rows.clipped[i]) if has_flags else 0
         found = advance(s, c, stamp[i], NO_STAMP, rate, force, clipped)
@@ -74,22 +85,39 @@ def run_rows(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
         if found | of_others:
             count_events(counts, found)
             held = 0 if (found | of_others) & events.STARTED else held
-            if found & events.FIRST_HEADING:
+            if found & events.FIRST_HEADING and not journal.kept:
                 _give_heading(s, out, i - held, i)
         held = held + 1 if not output.has_heading and awaits_heading(s, c) else 0
 
         q, b_hat, tilt_stddev[i], heading_stddev[i], at_rest[i] = s.answer
+        if journal.kept:
+            drain(s.tape, journal, out.tape, i, 0)
+            q = s.window.attitude
         quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3] = q
         bias[i, 0], bias[i, 1], bias[i, 2] = b_hat
         mag_disturbed[i] = output.mag_disturbed
         skipped[i] = found & events.SKIPPED != 0
 
 
-def _take_velocities(s: State, rows: Rows, i: int) -> None:
-    for sensor, stamp, value, stddev in (
-        (s.world_velocity, rows.world_stamp, rows.world_value, rows.world_stddev),
-        (s.body_velocity, rows.body_stamp, rows.body_value, rows.body_stddev),
+def _take_velocities(s: State, rows: Rows, out: Columns, i: int) -> None:
+    for sensor, stamp, value, stddev, residual in (
+        (
+            s.world_velocity,
+            rows.world_stamp,
+            rows.world_value,
+            rows.world_stddev,
+            out.world_velocity_residual,
+        ),
+        (
+            s.body_velocity,
+            rows.body_stamp,
+            rows.body_value,
+            rows.body_stddev,
+            out.body_velocity_residual,
+        ),
     ):
+        if len(stamp) > 0:
+            residual[i] = sensor.residual
         if len(stamp) > 0 and stamp[i] != NO_STAMP:
             count_events(
                 s.counts, screen_velocity(sensor, stamp[i], _row(value, i), _row(stddev, i))

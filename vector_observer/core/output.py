@@ -4,14 +4,15 @@ import math
 
 from vector_observer.core.algebra.rotation import (
     Quaternion,
+    about_z,
     conjugate,
-    from_euler,
     multiply,
-    northing,
+    normalise,
     overlap,
     to_euler,
 )
-from vector_observer.core.filter.correction import uncertainty
+from vector_observer.core.filter.belief import MAGNETIC, RELATIVE
+from vector_observer.core.filter.reading import read_belief
 from vector_observer.core.parameters.coefficients import Coefficients
 from vector_observer.core.state import UNKNOWN_STDDEV, Output, State
 
@@ -38,22 +39,44 @@ def awaits_heading(s: State, c: Coefficients) -> bool:
 
 def read_out(s: State, c: Coefficients, before: Quaternion) -> None:
     """Bring the output up to the belief, with the sign that keeps the quaternion near `before`."""
-    output, belief = s.output, s.belief
+    output, reading = s.output, s.belief.reading
+    read_belief(s.belief, c)
     world = c.free_world
-    if output.has_heading:
-        world = multiply(c.magnetic_world, northing(belief.heading.beta_hat))
+    if reading.north != RELATIVE:
+        world = multiply(c.true_world, about_z(reading.yaw))
     if output.zeroed:
+        if reading.north != output.north:  # a yaw that was zeroed stays as it is
+            output.zero = multiply(output.world, conjugate(multiply(world, reading.levelling)))
+            output.zero = normalise((output.zero[0], 0.0, 0.0, output.zero[3]))
         world = multiply(output.zero, world)
+    if not c.second_order:
+        world = multiply(world, reading.levelling)
     if overlap(multiply(world, s.window.attitude), before) < 0.0:
         world = (-world[0], -world[1], -world[2], -world[3])
-    output.world, output.bias, output.at_rest = world, belief.b_hat, belief.rest.verdict.still
+    output.world, output.north = world, reading.north
+    output.bias, output.at_rest = reading.bias, s.belief.rest.still
 
-    tilt, heading = uncertainty(belief, c)
-    if s.conditions.gyro_distrusted or s.conditions.mag_distrusted:
-        heading = heading if c.orientation_stddev > 0.0 else UNKNOWN_STDDEV
-    if s.mag_expected and c.use_mag and not output.has_heading:
+    tilt, heading = math.sqrt(reading.tilt_variance), math.sqrt(reading.heading_variance)
+    if is_distrusted(s):
+        heading = UNKNOWN_STDDEV
+    if c.orientation_stddev > 0.0:
+        tilt = heading = c.orientation_stddev
+    if reading.north == RELATIVE and _expects_north(s, c):
         heading = UNKNOWN_STDDEV
     output.tilt_stddev, output.heading_stddev = tilt, heading
+
+
+def is_distrusted(s: State) -> bool:
+    """Whether a fault of the input leaves the heading unknown."""
+    by_field = s.belief.reading.north == MAGNETIC or not s.belief.aiding.world.aligned
+    return s.conditions.gyro_distrusted or (s.conditions.mag_distrusted and by_field)
+
+
+def _expects_north(s: State, c: Coefficients) -> bool:
+    """Whether the heading, which is relative, may yet jump to a north."""
+    has_velocity = s.velocity_expected or s.world_velocity.samples > 0
+    usable = c.use_velocity and c.second_order and not s.belief.aiding.world.check.wrong_axes
+    return (s.mag_expected and c.use_mag) or (has_velocity and usable)
 
 
 def widen(output: Output, variance: float, c: Coefficients) -> None:
@@ -64,18 +87,15 @@ def widen(output: Output, variance: float, c: Coefficients) -> None:
 
 
 def take_first_heading(s: State, c: Coefficients) -> None:
-    """The filter has just been given a field. A yaw that was zeroed stays as it is."""
-    output, before = s.output, attitude(s)
-    world, output.has_heading = output.world, True
-    read_out(s, c, before)
-    if output.zeroed:
-        output.zero = multiply(multiply(world, conjugate(output.world)), output.zero)
-        output.world = world
+    """The filter has just been given a field."""
+    output, world = s.output, s.output.world
+    output.has_heading = True
+    read_out(s, c, attitude(s))
     output.first_turn = multiply(output.world, conjugate(world))
 
 
 def zero_yaw(s: State) -> None:
-    output, turn = s.output, from_euler(0.0, 0.0, -to_euler(attitude(s))[2])
+    output, turn = s.output, about_z(-to_euler(attitude(s))[2])
     output.zeroed = True
     output.zero, output.world = multiply(turn, output.zero), multiply(turn, output.world)
     form_answer(s)

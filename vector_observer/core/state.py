@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from vector_observer.core.algebra.rotation import IDENTITY, Quaternion
 from vector_observer.core.algebra.vector import ZERO, Vector
-from vector_observer.core.filter.correction import Belief
+from vector_observer.core.filter.belief import Belief
+from vector_observer.core.filter.nominal import UNKNOWN_VARIANCE
 from vector_observer.core.health.conditions import Conditions, Figures
 from vector_observer.core.health.tally import Counts
 from vector_observer.core.intake.clock import Clock
@@ -13,8 +14,9 @@ from vector_observer.core.intake.magnetometer import Magnetometer
 from vector_observer.core.intake.screening import Imu
 from vector_observer.core.intake.velocity import Velocimeter
 from vector_observer.core.intake.window import FieldWindow, Window
+from vector_observer.core.smoother.tape import Tape
 
-UNKNOWN_STDDEV = math.sqrt(3.3)  # rad, of an angle that could be anything
+UNKNOWN_STDDEV = math.sqrt(UNKNOWN_VARIANCE)
 
 Answer = tuple[Quaternion, Vector, float, float, bool]
 """The attitude, the bias, the standard deviations of tilt and heading, and whether at rest."""
@@ -28,6 +30,7 @@ class Carry:
     omega: Vector = ZERO  # rad/s, the mean rate over about that time
     latency: float = 0.0  # s by which the filter finds the samples older than their stamps
     offset: Vector = ZERO  # the hard iron that it finds
+    gyro_gain: float = 1.0  # and the gyro's scale
 
 
 @dataclass(slots=True)
@@ -42,6 +45,7 @@ class Output:
     mag_disturbed: bool = False
     started: float = 0.0  # s, `Clock.elapsed` at the estimate's first sample
     has_heading: bool = False  # the magnetometer has given one
+    north: int = 0  # as in a Reading
     first_turn: Quaternion = IDENTITY  # by which that turned the estimate, in the world
     zeroed: bool = False
     zero: Quaternion = IDENTITY  # the part of `world` that `zero_yaw` has added
@@ -49,11 +53,13 @@ class Output:
 
 @dataclass(slots=True)
 class State:
-    belief: Belief
     answer: Answer  # at the last sample used; a correction shows only in the next
     starts: int = 0  # of the estimate; 0 before the first sample
     due: bool = False  # the window is full, and its correction must come before anything else
     mag_expected: bool = False
+    velocity_expected: bool = False  # a world velocity
+    belief: Belief = field(default_factory=Belief)
+    tape: Tape = field(default_factory=Tape)
     clock: Clock = field(default_factory=Clock)
     imu: Imu = field(default_factory=Imu)
     mag: Magnetometer = field(default_factory=Magnetometer)

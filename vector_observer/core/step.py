@@ -7,11 +7,17 @@ A sample's answer is formed before its window's correction, so that the node can
 
 import math
 
-from vector_observer.core.algebra.rotation import IDENTITY, Quaternion, from_euler, overlap
-from vector_observer.core.algebra.vector import ZERO, Vector, blend, scale, square
+from vector_observer.core.algebra.rotation import (
+    IDENTITY,
+    Quaternion,
+    conjugate,
+    from_euler,
+    multiply,
+)
+from vector_observer.core.algebra.vector import ZERO, Vector, blend, scale
 from vector_observer.core.dialect import clear, inlined
-from vector_observer.core.filter.correction import Belief, anchor, correct_belief, start_belief
-from vector_observer.core.filter.second_order import ACCEL_AGE
+from vector_observer.core.filter.correction import correct_belief
+from vector_observer.core.filter.start import anchor, start_belief
 from vector_observer.core.health.conditions import Seen, watch_conditions
 from vector_observer.core.intake import events
 from vector_observer.core.intake.losses import cross_gap, note_losses
@@ -19,13 +25,21 @@ from vector_observer.core.intake.magnetometer import compare_with_gyro, restart_
 from vector_observer.core.intake.screening import is_gyro_frozen, mount_imu, screen_imu
 from vector_observer.core.intake.velocity import date_velocity
 from vector_observer.core.intake.window import add_field, add_imu, open_window
-from vector_observer.core.output import attitude, form_answer, read_out, take_first_heading, widen
+from vector_observer.core.output import (
+    attitude,
+    form_answer,
+    is_distrusted,
+    read_out,
+    take_first_heading,
+    widen,
+)
 from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.smoother.tape import note_epoch
 from vector_observer.core.state import State
 
 _INSTANT = 1e-12  # s
 _OLDEST_MAG = 0.5  # s; a sample further from the IMU's stamp is on another clock
-_LARGEST_BIAS = 20.0  # rad/s; beyond it the estimate has diverged
+_ACCEL_AGE = 0.002  # s; a sample is a mean over the time just before its stamp
 
 _AFRESH = events.STARTED | events.RESTART
 _LOSSES = events.GAP | events.GYRO_CLIPPED | events.ACCEL_CLIPPED | events.HELD
@@ -34,7 +48,7 @@ _ODD_STAMP = events.NO_STAMPS | events.CLOCK_FORWARD  # no other sensor's can be
 
 def start(c: Coefficients) -> State:
     """The state before any sample."""
-    return State(start_belief(ZERO, c), (IDENTITY, c.initial_bias, math.pi, math.pi, False))
+    return State((IDENTITY, c.initial_bias, math.pi, math.pi, False))
 
 
 @inlined
@@ -58,11 +72,11 @@ def advance(
         form_answer(s)
         return found
 
-    dt, b_hat = s.clock.dt, s.output.bias
+    dt, b_hat = s.clock.dt, s.belief.nominal.bias
     if found & _LOSSES:
         gyr = _reckon_losses(s, c, before, found)
-    age = 0.0 if not c.second_order else ACCEL_AGE if 0.5 * dt > ACCEL_AGE else 0.5 * dt
-    add_imu(window, gyr, acc, imu.unit.inverse, b_hat, dt, age)
+    age = 0.0 if not c.second_order else _ACCEL_AGE if 0.5 * dt > _ACCEL_AGE else 0.5 * dt
+    add_imu(window, gyr, acc, imu.unit.inverse, b_hat, carry.gyro_gain, dt, age)
     omega = (gyr[0] - b_hat[0], gyr[1] - b_hat[1], gyr[2] - b_hat[2])
     if carry.age > dt:
         omega = blend(carry.omega, omega, 2.0 * dt / (carry.age + dt))
@@ -98,7 +112,7 @@ def _date_velocities(s: State, stamp: int, found: int) -> int:
 
 def _reckon_losses(s: State, c: Coefficients, before: Vector, found: int) -> Vector:
     """Tell the window what the IMU missed. Gives the rate to follow: none if the gyro is frozen."""
-    imu, clock, b_hat = s.imu, s.clock, s.output.bias
+    imu, clock, b_hat = s.imu, s.clock, s.belief.nominal.bias
     variance = 0.0
     if found & events.GAP:
         variance = cross_gap(s.window, before, imu.gyr, b_hat, clock.gap - clock.dt)
@@ -114,28 +128,31 @@ def correct(s: State, c: Coefficients) -> int:
     window, s.due = s.window, False
     if window.time <= _INSTANT:
         return 0
-    before = attitude(s)
-    belief, level, found = correct_belief(s.belief, window, s.fields, c)
-    if not _is_sound(belief, level):
+    before, b, x = attitude(s), s.belief, s.belief.nominal
+    world, body, trusts_field = s.world_velocity, s.body_velocity, not s.conditions.mag_distrusted
+    found = correct_belief(b, window, s.fields, world, body, s.clock.elapsed, trusts_field, c)
+    if found & events.DIVERGED:
         return events.DIVERGED | _start_afresh(s, c)
-    s.belief = belief
-    found |= _watch_input(s, c, belief.rest.verdict.still, belief.compass.rejection.disturbed)
-    open_window(window, level)
+    found |= _watch_input(s, c)
+    turned, time = window.attitude, window.time
+    open_window(window, x.attitude)
     clear(s.fields)
-    s.world_velocity.fresh = s.body_velocity.fresh = False
-    s.carry.latency = belief.compass.latency.seconds if c.mag_latency else 0.0
-    s.carry.offset = belief.compass.iron.offset if c.hard_iron else ZERO
+    world.fresh = body.fresh = False
+    s.carry.latency = x.latency if c.mag_latency else 0.0
+    s.carry.offset = x.iron if c.hard_iron else ZERO
+    s.carry.gyro_gain = x.gyro_gain if c.second_order else 1.0
     read_out(s, c, before)
+    if b.kalman.journal.kept:
+        note_epoch(b, multiply(x.attitude, conjugate(turned)), time, is_distrusted(s), c)
     return found
 
 
-def _watch_input(s: State, c: Coefficients, at_rest: bool, mag_disturbed: bool) -> int:
-    window, share = s.window, 1.0 / s.window.time
-    omega_m, alpha = scale(window.omega_m, share), scale(window.alpha_body, share)
-    beta = scale(s.fields.beta_body, 1.0 / max(s.fields.samples, 1.0))
+def _watch_input(s: State, c: Coefficients) -> int:
+    b, m = s.belief, s.belief.motion
     if s.imu.accel.noisy:  # a simulator's field does stand still beside a gyro that is wrong
-        compare_with_gyro(s.mag, omega_m, s.output.bias, window.time)
-    seen = Seen(window.time, omega_m, alpha, beta, window.lost == 0.0, at_rest, mag_disturbed)
+        compare_with_gyro(s.mag, m.omega_m, s.output.bias, m.time)
+    verdicts = b.rest.still, b.disturbance.disturbed, b.aiding.conditions
+    seen = Seen(m.time, m.omega_m, m.alpha_body, m.beta_body, s.window.lost == 0.0, *verdicts)
     begun = watch_conditions(s.conditions, s.figures, seen, s.imu, s.mag, c.use_mag)
     s.output.mag_disturbed = bool(s.conditions.active & events.MAG_DISTURBED)
     return begun
@@ -144,8 +161,8 @@ def _watch_input(s: State, c: Coefficients, at_rest: bool, mag_disturbed: bool) 
 def _start_afresh(s: State, c: Coefficients) -> int:
     """From the last sample alone."""
     imu, before = s.imu, attitude(s)
-    s.belief = start_belief(scale(imu.acc, imu.unit.inverse), c)
     open_window(s.window, first_attitude(imu.acc))
+    start_belief(s.belief, s.window.attitude, scale(imu.acc, imu.unit.inverse), c)
     clear(s.fields)
     clear(s.carry)
     clear(s.output)
@@ -153,6 +170,8 @@ def _start_afresh(s: State, c: Coefficients) -> int:
     restart_mag(s.mag)
     s.starts, s.due, s.output.started = s.starts + 1, False, s.clock.elapsed
     read_out(s, c, before)
+    if s.belief.kalman.journal.kept:
+        note_epoch(s.belief, IDENTITY, 0.0, False, c)
     return events.STARTED | (_anchor(s, c) if s.mag.waiting else 0)
 
 
@@ -161,7 +180,7 @@ def _anchor(s: State, c: Coefficients) -> int:
     mag = s.mag
     clear(s.fields)
     add_field(s.fields, s.window.attitude, mag.field, mag.unit.inverse, ZERO, ZERO, 0.0)
-    s.belief = anchor(s.belief, s.fields, mag.unit.inverse, c)
+    anchor(s.belief, s.fields.beta_m, c)
     clear(s.fields)
     clear(s.carry)
     clear(s.conditions.turn)
@@ -177,15 +196,3 @@ def first_attitude(acc: Vector) -> Quaternion:
     """The roll and pitch that an accelerometer at rest shows, with a yaw of 0."""
     x, y, z = acc
     return from_euler(math.atan2(y, z), math.atan2(-x, math.sqrt(y * y + z * z)), 0.0)
-
-
-def _is_sound(belief: Belief, level: Quaternion) -> bool:
-    """Only absurd gains on absurd input fail this; NaN fails each comparison."""
-    variances = belief.heading.variance + belief.inertial.tilt.variance
-    variances += belief.bias_covariance[0][0] + belief.bias_covariance[2][2]
-    return (
-        square(belief.b_hat) < _LARGEST_BIAS * _LARGEST_BIAS
-        and overlap(level, level) < 2.0
-        and square(belief.heading.beta_hat) + square(belief.compass.iron.offset) < 1e6
-        and abs(variances) < 1e12
-    )

@@ -30,7 +30,7 @@ def losses(samples, **parameters):
         estimator.update_imu(stamp, gyr, acc, clipped=clipped)
         w = estimator._state.window
         if estimator._state.due:
-            total += (w.lost**2, *np.square(w.lost_axes), w.gyro_blind, w.accel_blind)
+            total += (w.lost**2, *np.square(w.lost_axes), w.gyro_blind, max(w.accel_blind))
     return total
 
 

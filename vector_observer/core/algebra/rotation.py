@@ -39,6 +39,15 @@ def overlap(a: Quaternion, b: Quaternion) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 
 
+def same_sign(q: Quaternion, other: Quaternion) -> Quaternion:
+    """q or −q, whichever is nearer to `other`."""
+    return q if overlap(q, other) >= 0.0 else (-q[0], -q[1], -q[2], -q[3])
+
+
+def about_z(angle: float) -> Quaternion:
+    return (math.cos(0.5 * angle), 0.0, 0.0, math.sin(0.5 * angle))
+
+
 def rotate(q: Quaternion, v: Vector) -> Vector:
     w, x, y, z = q
     vx, vy, vz = v
@@ -103,8 +112,7 @@ def from_euler(roll: float, pitch: float, yaw: float) -> Quaternion:
     """From ROS's roll, pitch and yaw: turns about the fixed x, y and z axes, in that order."""
     about_x = (math.cos(0.5 * roll), math.sin(0.5 * roll), 0.0, 0.0)
     about_y = (math.cos(0.5 * pitch), 0.0, math.sin(0.5 * pitch), 0.0)
-    about_z = (math.cos(0.5 * yaw), 0.0, 0.0, math.sin(0.5 * yaw))
-    return multiply(about_z, multiply(about_y, about_x))
+    return multiply(about_z(yaw), multiply(about_y, about_x))
 
 
 def to_euler(q: Quaternion) -> Vector:

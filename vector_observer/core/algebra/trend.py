@@ -1,42 +1,49 @@
 """A least-squares line through a vector's samples, extended one sample at a time."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from vector_observer.core.algebra.vector import ZERO, Vector, add_scaled, scale, square, subtract
 
-
-class Trend(NamedTuple):
-    samples: float
-    time: float  # mean
-    value: Vector  # mean
-    time_scatter: float
-    joint_scatter: Vector
-    value_scatter: float
+UNKNOWN_SLOPE = 1e6  # the variance of the slope of too few samples
 
 
-NO_TREND = Trend(0.0, 0.0, ZERO, 0.0, ZERO, 0.0)
+@dataclass(slots=True)
+class Trend:
+    samples: float = 0.0
+    time: float = 0.0  # mean
+    value: Vector = ZERO  # mean
+    time_scatter: float = 0.0  # sums of squares and products about the means
+    joint_scatter: Vector = ZERO
+    value_scatter: float = 0.0
+    last: Vector = ZERO
+    steps: float = 0.0  # half the sum of the squared steps: for white noise, `value_scatter`
 
 
-def extend(trend: Trend, time: float, value: Vector) -> Trend:
-    samples = trend.samples + 1.0
-    share = 1.0 / samples
-    later, away = time - trend.time, subtract(value, trend.value)
-    kept = 1.0 - share
-    return Trend(
-        samples,
-        trend.time + share * later,
-        add_scaled(trend.value, away, share),
-        trend.time_scatter + kept * later * later,
-        add_scaled(trend.joint_scatter, away, kept * later),
-        trend.value_scatter + kept * square(away),
-    )
+def extend(trend: Trend, time: float, value: Vector) -> None:
+    if trend.samples > 0.0:
+        trend.steps += 0.5 * square(subtract(value, trend.last))
+    trend.samples += 1.0
+    share = 1.0 / trend.samples
+    later, away, kept = time - trend.time, subtract(value, trend.value), 1.0 - share
+    trend.time += share * later
+    trend.value, trend.last = add_scaled(trend.value, away, share), value
+    trend.time_scatter += kept * later * later
+    trend.joint_scatter = add_scaled(trend.joint_scatter, away, kept * later)
+    trend.value_scatter += kept * square(away)
 
 
-def slope_of(trend: Trend) -> tuple[Vector, float]:
-    """The line's slope, and the variance of each of its components."""
+def slope_of(trend: Trend) -> Vector:
+    return scale(trend.joint_scatter, 1.0 / (trend.time_scatter + 1e-12))
+
+
+def slope_variance(trend: Trend) -> float:
+    """Of each component."""
     if trend.samples < 3.0:
-        return ZERO, 1e6
+        return UNKNOWN_SLOPE
     inverse = 1.0 / (trend.time_scatter + 1e-12)
     unexplained = abs(trend.value_scatter - square(trend.joint_scatter) * inverse)
-    noise = unexplained / (3.0 * (trend.samples - 2.0))
-    return scale(trend.joint_scatter, inverse), noise * inverse
+    return unexplained / (3.0 * (trend.samples - 2.0)) * inverse
+
+
+def value_at(trend: Trend, time: float) -> Vector:
+    return add_scaled(trend.value, slope_of(trend), time - trend.time)

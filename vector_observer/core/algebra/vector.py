@@ -10,7 +10,6 @@ Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]  # rows
 
 ZERO: Vector = (0.0, 0.0, 0.0)
-ZERO_MATRIX: Matrix = (ZERO, ZERO, ZERO)
 IDENTITY_MATRIX: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -71,24 +70,11 @@ def transpose(m: Matrix) -> Matrix:
     return ((m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2]))
 
 
-def blend_matrices(a: Matrix, b: Matrix, share: float) -> Matrix:
-    return (blend(a[0], b[0], share), blend(a[1], b[1], share), blend(a[2], b[2], share))
+def level_square(a: Vector) -> float:
+    """The square of a's horizontal part."""
+    return a[0] * a[0] + a[1] * a[1]
 
 
-def add_diagonal(m: Matrix, value: float) -> Matrix:
-    """m + value·I."""
-    return (
-        (m[0][0] + value, m[0][1], m[0][2]),
-        (m[1][0], m[1][1] + value, m[1][2]),
-        (m[2][0], m[2][1], m[2][2] + value),
-    )
-
-
-def trace(m: Matrix) -> float:
-    return m[0][0] + m[1][1] + m[2][2]
-
-
-def add_outer(m: Matrix, a: Vector, factor: float) -> Matrix:
-    """m + factor·a·aᵀ."""
-    x, y, z = scale(a, factor)
-    return (add_scaled(m[0], a, x), add_scaled(m[1], a, y), add_scaled(m[2], a, z))
+def unit(a: Vector) -> Vector:
+    """a at length 1; zero if it has none."""
+    return scale(a, 1.0 / (norm(a) + 1e-30))

@@ -9,10 +9,13 @@ import time
 import warnings
 from dataclasses import dataclass
 
+from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.algebra.rotation import multiply
 from vector_observer.core.dialect import length, reached_from
 from vector_observer.core.loop import Columns, Rows, empty_columns, run_rows
 from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.smoother.backward import Backward
+from vector_observer.core.smoother.rows import Estimates, smooth_rows
 from vector_observer.core.state import State
 
 _TRIAL = 1000  # samples that are timed to foresee the rest
@@ -65,10 +68,23 @@ def run_soonest(s: State, c: Coefficients, rows: Rows, out: Columns, compiled: b
     _process.loaded = True
 
 
+def smooth_soonest(
+    s: Backward, c: Coefficients, tape: Floats, out: Estimates, compiled: bool | None
+) -> None:
+    """`smoother.rows.smooth_rows`, the way that the forward pass has gone."""
+    if _process.loaded if compiled is None else compiled:
+        from vector_observer.core.compiled import kernel
+
+        kernel.smooth_compiled(s, c, tape, out)
+    else:
+        smooth_rows(s, c, tape, Estimates._make(map(memoryview, out)))
+
+
 def _run_plain(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
     """Through memoryviews, which give Python's own numbers, and sooner than arrays give theirs."""
     start = time.thread_time()
-    run_rows(s, c, Rows._make(map(memoryview, rows)), Columns._make(map(memoryview, out)))
+    columns = Columns._make([*(memoryview(column) for column in out[:-1]), out.tape])
+    run_rows(s, c, Rows._make(map(memoryview, rows)), columns)
     if len(rows.stamp) >= _TRIAL or not _process.sample_seconds:
         _process.sample_seconds = (time.thread_time() - start) / max(len(rows.stamp), 1)
 
@@ -76,7 +92,7 @@ def _run_plain(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
 def _pays(s: State, c: Coefficients, rows: Rows, ahead: int) -> bool:
     if len(rows.stamp) > _TOO_FEW or not _process.sample_seconds:
         trial = Rows._make(array[:_TRIAL] for array in rows)
-        _run_plain(copy.deepcopy(s), c, trial, empty_columns(len(trial.stamp)))
+        _run_plain(copy.deepcopy(s), c, trial, empty_columns(trial))
     plain = _process.sample_seconds * ahead
     if plain < loading_seconds() or not _has_numba():
         return False

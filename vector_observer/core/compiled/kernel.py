@@ -8,17 +8,21 @@ from typing import Any
 import numba
 from numba import types
 
+from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.compiled.cache import cached, from_cache, machine_code, source_digest
 from vector_observer.core.compiled.layout import pack, unpack
 from vector_observer.core.compiled.linker import linked
 from vector_observer.core.compiled.structs import viewer
 from vector_observer.core.loop import Columns, Rows, empty_columns, run_rows
 from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.smoother.backward import Backward
+from vector_observer.core.smoother.rows import Estimates, smooth_rows
 from vector_observer.core.state import State
 
 _STRIDED = ("world", "body")
 
 _as_state, _as_coefficients, _run_rows = viewer(State), viewer(Coefficients), linked(run_rows)
+_as_backward, _smooth_rows = viewer(Backward), linked(smooth_rows)
 
 
 @functools.cache
@@ -39,7 +43,8 @@ def _signature(rows: Rows) -> tuple[Any, ...]:
         for name, array in rows._asdict().items()
     ]
     buffer = types.float64[::1]
-    return buffer, buffer, types.NamedTuple(inputs, Rows), numba.typeof(empty_columns(0))
+    columns = empty_columns(Rows._make(array[:0] for array in rows))
+    return buffer, buffer, types.NamedTuple(inputs, Rows), numba.typeof(columns)
 
 
 def load(rows: Rows) -> bool:
@@ -52,3 +57,20 @@ def run_compiled(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
     buffer = pack(s)
     machine_code(dispatcher(), _signature(rows))(buffer, pack(c), rows, out)
     unpack(buffer, s)
+
+
+@functools.cache
+def _smoother() -> Any:
+    version = source_digest()
+
+    def smooth(state: Any, coefficients: Any, tape: Floats, out: Estimates) -> None:
+        _ = version
+        _smooth_rows((_as_backward(state), _as_coefficients(coefficients), tape, out))
+
+    return cached(smooth)
+
+
+def smooth_compiled(s: Backward, c: Coefficients, tape: Floats, out: Estimates) -> None:
+    """`smoother.rows.smooth_rows` as machine code."""
+    arguments = pack(s), pack(c), tape, out
+    machine_code(_smoother(), tuple(map(numba.typeof, arguments)))(*arguments)

@@ -19,6 +19,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin
 
+from vector_observer.core.compiled import rows  # noqa: F401 (it registers itself with Numba)
 from vector_observer.core.dialect import INLINED, LOOPS, length, reached_from
 
 _REORDERED = {"reassoc", "contract", "nsz"}

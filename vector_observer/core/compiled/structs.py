@@ -49,6 +49,13 @@ class FixedArray(types.Type):
         super().__init__(f"FixedArray{shape}")
 
 
+class Row(types.Type):
+    """What `dialect.row_of` gives; `rows.py` has the rest."""
+
+    def __init__(self) -> None:
+        super().__init__("Row")
+
+
 @register_model(Struct)
 @register_model(FixedArray)
 class _Pointer(models.PrimitiveModel):
@@ -206,7 +213,7 @@ def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(pointer) if signature.return_type == types.float64 else pointer
 
 
-@lower_builtin(operator.setitem, FixedArray, types.Any, types.Any)
+@lower_builtin(operator.setitem, FixedArray, types.Any, types.float64)
 def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     builder.store(values[2], _element(builder, signature, values))
     return context.get_dummy_value()

@@ -1,1 +1,1 @@
-"""The filter's state, its prediction, and one file for each measurement."""
+"""The filter: its state, its prediction, its recovery, and the order of a correction."""

@@ -1,139 +1,164 @@
-"""Notices that the estimate is wrong, and says by how much, so that the gains rise.
+"""Keeps the filter from being sure of a wrong attitude.
 
-A gap or a clipped gyro announces itself. Any other fault shows as a vector that keeps its length
-but points elsewhere for too long. If that soon happens again, the bias is wrong as well.
+A filter that distrusts a lasting acceleration would distrust a lasting error for ever. So a
+disagreement that lasts adds its own square to the variances of tilt and bias, at a fixed rate: an
+error of any size then decays in about the same time. Where it is too large for the linear model,
+or more than any vehicle's acceleration, the estimate starts again from the vectors.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from vector_observer.core.algebra.vector import Vector, blend, dot, norm, square, subtract
-from vector_observer.core.filter.heading import horizontal_square
-from vector_observer.core.filter.mag_rejection import ESTABLISHED
-from vector_observer.core.intake.window import Field, Motion
+from vector_observer.core.algebra.rotation import Quaternion, levelling, rotate
+from vector_observer.core.algebra.vector import (
+    ZERO,
+    Vector,
+    add_scaled,
+    blend,
+    level_square,
+    norm,
+    scale,
+    square,
+    subtract,
+    unit,
+)
+from vector_observer.core.filter.kalman import Kalman, add_variance, add_variance_along
+from vector_observer.core.filter.measurements.disturbance import Disturbance
+from vector_observer.core.filter.motion import Motion
+from vector_observer.core.filter.nominal import (
+    ATTITUDE,
+    BIAS,
+    LONG_MANOEUVRE,
+    MOMENT,
+    VELOCITY,
+    Nominal,
+    share,
+)
+from vector_observer.core.intake.window import Window
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
-_SMOOTHING = 0.7  # s
-_LEAST_TILT = 0.06  # rad
-_PLAIN_TILT = 0.35  # rad; from here on the vector's length alone tells a tilt from an acceleration
-_LENGTH_MARGIN = 0.12  # g
-_TILT_PATIENCE = 1.5  # s
-_WITNESS = 0.4  # share of a tilt error that should show in the field too
-_UNWITNESSED = 0.1  # the weight of a disagreement without that
-_TURN_SPEEDS = 4.0  # times max_speed_change: the highest speed at which a turn explains a lean
-_HEADING_PATIENCE, _YOUNG_PATIENCE = 12.0, 2.0  # s; the first is longer than a magnet takes to pass
-_SWING_ANGLE = 0.3  # rad of heading that the field may be off in ordinary use
-_SOON = 45.0  # s
-_FIRST_DOUBT, _ESCALATION, _MOST_DOUBT = 0.05, 3.0, 0.4  # rad/s, a factor, rad/s
-_GROSS_TILT = 0.25  # rad; a smaller upset casts no doubt on the bias
-_SHOCK = 1.7  # g, of a window's mean from the smoothed one
-_ALERT_TIME = 8.0  # s after a shock
-_ALERT_SPEED = 3.0  # m/s; takes the place of max_speed_change in that time
+UP: Vector = (0.0, 0.0, 1.0)
+
+_USUAL_SPEED = 1.2  # m/s; a smaller change of speed is no disagreement
+_TILT_RATE = 0.017  # 1/s at which a disagreement's square goes into the tilt's variance
+_TUMBLING_RATE = 0.03  # 1/s more for a body that tumbles, which is no vehicle speeding up
+_BIAS_RATE = 4e-05  # 1/s³, the same into the bias's
+_WORST_GYRO = 0.2  # s²: times the square of the tumbling rate, what a poor gyro loses
+_SHOCK = 3.0  # g from one window to the next, beyond what is usual lately
+_SHOCK_TURN = 0.15  # rad per g beyond that, by which a shock may upset the gyro
+_NONLINEAR = 0.45  # rad
+_WITNESSED = 0.3  # of max_speed_change, if the field shows the same tilt
+_REPEAT = 6.0  # the bias may be wrong by this many times the error per time since the last
+_LARGEST_BIAS = 0.3  # rad/s
+_FIELD_PATIENCE = 12.0  # s, longer than a magnet takes to pass
 
 
-class TiltWatch(NamedTuple):
-    alpha_m: Vector  # smoothed
-    length: float  # of the windows' means, smoothed
-    yaw_rate: float  # rad/s, smoothed
-    time: float  # s for which it has disagreed with α̂
-    speed: float  # m/s that the body would have gained, were α̂ right
-    alert: float  # s left
+@dataclass(slots=True)
+class Recovery:
+    missed: float = 1.0  # rad², of turns that the gyro may have missed, fading; any at the start
+    since_missed: float = 0.0  # s
+    since_blind: float = MOMENT  # s since the accelerometer was clipped or frozen
+    calm: float = 0.0  # s since the estimate last started
+    force: Vector = (0.0, 0.0, GRAVITY)  # m/s², of the last window
+    jolt: float = 1.0  # g, its usual change
+    up: Vector = UP  # g, the force's mean over a moment, or since the last missed turn
+    length: float = 1.0  # g, the mean of its length
+    tumbling: float = 0.0  # (rad/s)², the mean square of the rate about horizontal axes
+    # m/s that the body would have gained lately, were the attitude right:
+    gained: Vector = ZERO  # in all
+    unexplained: Vector = ZERO  # and beyond what its turns explain
 
 
-class FieldWatch(NamedTuple):
-    residual: float  # |β_m − β̂|², smoothed
-    swing: float  # the square of its sideways part beyond the ordinary
-    time: float  # s for which the field has swung though its strength is as learnt
+def note_missed_turns(k: Kalman, s: Recovery, m: Motion, w: Window, c: Coefficients) -> float:
+    """The variance of what the gyro has missed about any axis: in a gap, frozen, or in a shock."""
+    jolt = norm(subtract(m.force, s.force)) / GRAVITY
+    shock = (jolt - _SHOCK - 4.0 * s.jolt) * min(10.0 * m.time, 1.0)
+    s.force, s.jolt = m.force, s.jolt + (jolt - s.jolt) * m.moment
+    s.tumbling += (level_square(m.level_omega) - s.tumbling) * m.manoeuvre
+    s.missed *= 1.0 - m.moment
+    s.calm += m.time
+    s.since_missed += m.time
+    s.since_blind = s.since_blind + m.time if w.accel_blind == ZERO else 0.0
+    lost = w.lost * w.lost
+    if shock > 0.0:
+        lost += min(shock * _SHOCK_TURN, _NONLINEAR) * min(shock * _SHOCK_TURN, _NONLINEAR)
+        add_variance(k, VELOCITY, 3, square(scale(m.force, m.time)))
+    if lost > 0.0 and c.recovery:
+        s.missed, s.since_missed = s.missed + lost, 0.0
+    memory = min(s.since_missed, MOMENT)
+    s.up = blend(s.up, scale(m.force, 1.0 / GRAVITY), share(m.time, memory))
+    s.length += (norm(m.force) / GRAVITY - s.length) * m.moment
+    return max(lost - square(w.lost_axes), 0.0) if c.recovery else 0.0
 
 
-class Watch(NamedTuple):
-    tilt: TiltWatch
-    field: FieldWatch
-    calm: float  # s since the last upset, or the start
-    doubt: float  # rad/s by which the bias may be wrong, if the next upset comes soon
+def tilt_doubt(s: Recovery, c: Coefficients) -> float:
+    return s.missed + _WORST_GYRO * s.tumbling if c.recovery else 0.0
 
 
-class Upset(NamedTuple):
-    """Variances to add."""
-
-    tilt: float  # rad²
-    heading: float  # rad²
-    bias: float  # (rad/s)²
-
-
-START_WATCH = Watch(
-    TiltWatch((0.0, 0.0, 1.0), 1.0, 0.0, 0.0, 0.0, 0.0),
-    FieldWatch(0.0, 0.0, 0.0),
-    0.0,
-    _FIRST_DOUBT,
-)
-NO_UPSET = Upset(0.0, 0.0, 0.0)
+def doubt_lasting_disagreement(k: Kalman, s: Recovery, m: Motion, unexplained: Vector) -> None:
+    # A tilt shortens the force's vertical part, which a sensor that reads low must not mimic.
+    low = GRAVITY * max(1.0 - s.length, 0.0)
+    time = m.time if s.since_blind > 0.5 * MOMENT else 0.0
+    kept = 1.0 - share(m.time, LONG_MANOEUVRE)
+    s.gained = _gain(s.gained, kept, m.acceleration, low, time)
+    s.unexplained = _gain(s.unexplained, kept, unexplained, low, time)
+    speed = min(level_square(s.gained), level_square(s.unexplained))
+    lean = speed / (GRAVITY * LONG_MANOEUVRE * GRAVITY * LONG_MANOEUVRE)
+    lean *= speed / (speed + _USUAL_SPEED * _USUAL_SPEED) * m.time
+    add_variance(k, ATTITUDE, 2, lean * (_TILT_RATE + _TUMBLING_RATE * min(s.tumbling, 1.0)))
+    add_variance(k, BIAS, 3, lean * _BIAS_RATE)
+    add_variance_along(k, BIAS, m.rotation[2], -lean * _BIAS_RATE)
 
 
-def watch_tilt(
-    w: TiltWatch, motion: Motion, gravity: float, field_residual: float, c: Coefficients
-) -> TiltWatch:
-    """`gravity` is the reading at the last rest, in g; `field_residual` is −1 without a field."""
-    time = motion.time
-    shocked = square(subtract(motion.alpha_m, w.alpha_m)) > _SHOCK * _SHOCK
-    alert = _ALERT_TIME if shocked else max(w.alert - time, 0.0)
-    share = time / (time + _SMOOTHING)
-    alpha_m = blend(w.alpha_m, motion.alpha_m, share)
-    usual = w.length + share * (norm(motion.alpha_body) - w.length)
-    yaw_rate = w.yaw_rate + share * (dot(motion.rotation[2], motion.omega) - w.yaw_rate)
-
-    # An acceleration leans the vector too, but it lengthens it, and it leaves the field alone.
-    # A level frame that spins shortens the smoothed vector, so it is given its samples' length.
-    length = max(norm(alpha_m), min(usual, 1.0) - 0.05)
-    sag = length - alpha_m[2]  # half the square of the angle, when that is small
-    unchanged = _is_length(length, sag, 1.0) or _is_length(length, sag, gravity)
-    if sag < 0.5 * _LEAST_TILT * _LEAST_TILT or not unchanged:
-        kept = max(1.0 - time / _SMOOTHING, 0.0)
-        return TiltWatch(alpha_m, usual, yaw_rate, w.time * kept, w.speed * kept, alert)
-
-    lean = GRAVITY * math.sqrt(2.0 * sag)  # m/s²
-    plain = sag > 0.5 * _PLAIN_TILT * _PLAIN_TILT
-    if field_residual >= 0.0:
-        witnessed = field_residual > _WITNESS * _WITNESS * min(2.0 * sag, 0.2)
-    else:
-        witnessed = plain or alert > 0.0
-    in_turn = not plain and lean < abs(yaw_rate) * _TURN_SPEEDS * c.max_speed_change
-    weight = 1.0 if witnessed else 0.0 if in_turn else _UNWITNESSED
-    return TiltWatch(alpha_m, usual, yaw_rate, w.time + time, w.speed + weight * lean * time, alert)
+def _gain(speed: Vector, kept: float, acceleration: Vector, low: float, time: float) -> Vector:
+    x, y, z = add_scaled(scale(speed, kept), acceleration, time)
+    return (x, y, min(z + low * time, 0.0))
 
 
-def _is_length(length: float, sag: float, gravity: float) -> bool:
-    return -_LENGTH_MARGIN < length - gravity < min(0.3 * sag + 0.02, _LENGTH_MARGIN)
+def trust_velocity(s: Recovery) -> None:
+    """While a world velocity is measured, a lasting acceleration is no sign of an error."""
+    s.gained, s.unexplained, s.missed = ZERO, ZERO, 0.0
 
 
-def watch_field(
-    w: FieldWatch, beta_hat: Vector, field: Field, variance: float, fits: bool
-) -> FieldWatch:
-    """`variance` is the heading's; `fits` if the field's strength is as learnt."""
-    measured, time = field.beta_m, min(field.interval, 1.0)
-    share = time / (time + _SMOOTHING)
-    residual = w.residual + share * (square(subtract(measured, beta_hat)) - w.residual)
-    lengths = math.sqrt(horizontal_square(beta_hat) * horizontal_square(measured))
-    chord = 2.0 * (lengths - beta_hat[0] * measured[0] - beta_hat[1] * measured[1])
-    excess = chord - lengths * _SWING_ANGLE * _SWING_ANGLE
-    swing = max(excess - lengths * 9.0 * variance, 0.0)
-    astray = fits and excess > lengths * min(9.0 * variance, 0.5)  # however unsure the heading is
-    return FieldWatch(residual, swing, w.time + time if astray else max(w.time - 0.5 * time, 0.0))
+def follow_turn(s: Recovery, turn: Quaternion) -> None:
+    s.up, s.force = rotate(turn, s.up), rotate(turn, s.force)
 
 
-def find_upset(watch: Watch, field_age: float, c: Coefficients) -> tuple[Watch, Upset]:
-    """`field_age` is for how long the field has been known: a young heading gives way sooner."""
-    tilt, young = watch.tilt, field_age - watch.field.time < ESTABLISHED
-    limit = min(c.max_speed_change, _ALERT_SPEED) if tilt.alert > 0.0 else c.max_speed_change
-    if tilt.time > _TILT_PATIENCE and tilt.speed > limit:
-        chord = 2.0 * (1.0 - tilt.alpha_m[2] / max(norm(tilt.alpha_m), 0.9)) + _LEAST_TILT**2
-        of_tilt, of_heading = chord, 4.0 * chord
-    elif watch.field.time > (_YOUNG_PATIENCE if young else _HEADING_PATIENCE):
-        of_tilt, of_heading = 0.0, 1.0
-    else:
-        return watch, NO_UPSET
-    gross = not 0.0 < of_tilt < _GROSS_TILT * _GROSS_TILT
-    doubt = watch.doubt if gross and watch.calm < _SOON else 0.0
-    next_doubt = min(max(_ESCALATION * doubt, _FIRST_DOUBT), _MOST_DOUBT)
-    fresh = Watch(START_WATCH.tilt, START_WATCH.field, 0.0, next_doubt)
-    return fresh, Upset(of_tilt, of_heading, doubt * doubt)
+def disagreement(s: Recovery) -> float:
+    """The square of the chord from the vertical to the accelerometer's recent direction."""
+    return square(subtract(unit(s.up), UP))
+
+
+def has_missed_turn(s: Recovery) -> bool:
+    """Whether the gyro has missed a turn too large for the linear model."""
+    if 9.0 * s.missed < _NONLINEAR * _NONLINEAR or s.since_missed < 0.5 * MOMENT:
+        return False
+    return _NONLINEAR * _NONLINEAR < disagreement(s) < 9.0 * s.missed and square(s.up) > 0.5
+
+
+def has_run_away(s: Recovery, x: Nominal, d: Disturbance, m: Motion, c: Coefficients) -> bool:
+    """Whether the estimate implies more speed than the vehicle can have gained."""
+    speed = min(square(s.gained), square(s.unexplained))
+    limit = c.max_speed_change * c.max_speed_change
+    if speed > limit or speed < _WITNESSED * _WITNESSED * limit or m.field_interval > 1.0:
+        return speed > limit
+    levelled = rotate(levelling(s.up), d.recent)
+    return 9.0 * _misfit(x, levelled) < _misfit(x, d.recent) - c.mag_tolerance * c.mag_tolerance
+
+
+def _misfit(x: Nominal, beta: Vector) -> float:
+    outwards = math.sqrt(level_square(beta)) - x.field_horizontal
+    return outwards * outwards + (beta[2] - x.field_vertical) * (beta[2] - x.field_vertical)
+
+
+def bias_doubt(s: Recovery) -> float:
+    """(rad/s)², after a run-away: the sooner it has come, the likelier that the bias caused it."""
+    rate = _REPEAT / s.calm
+    return min(rate * rate * disagreement(s), _LARGEST_BIAS * _LARGEST_BIAS)
+
+
+def has_lost_north(d: Disturbance) -> bool:
+    """Whether the field has pointed elsewhere for too long. A young heading gives way sooner."""
+    thrown = d.angle * min(d.astray / _FIELD_PATIENCE, 1.0)
+    d.doubt = max(d.doubt, thrown * thrown)
+    return d.astray > (_FIELD_PATIENCE if d.age - d.astray > MOMENT else MOMENT)

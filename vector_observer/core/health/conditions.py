@@ -43,6 +43,7 @@ class Seen(NamedTuple):
     whole: bool  # the gyro missed nothing
     at_rest: bool
     mag_disturbed: bool
+    of_velocity: int  # bits of `events`
 
 
 @dataclass(slots=True)
@@ -102,6 +103,7 @@ def watch_conditions(
         active |= events.GYRO_UNITS
         figures.gyro_factor = gyro_factor(s.gyro)
 
+    active |= seen.of_velocity
     s.gyro_distrusted = gyro_frozen or bool(active & events.GYRO_UNITS)
     s.mag_distrusted = bool(active & events.MAG_AXES) or (mag_frozen and mag.readings.changes <= 1)
     s.silence = 0.0 if has_field else s.silence

@@ -36,6 +36,8 @@ CODES = SKIP_CAUSES | {
     events.ACCEL_CLIPPED: "accel_clipped",
     events.MAG_CLOCK: "mag_clock",
     events.VELOCITY_CLOCK: "velocity_clock",
+    events.VELOCITY_AXES: "velocity_axes",
+    events.VELOCITY_REJECTED: "velocity_rejected",
     events.RECOVERY: "recovery",
     events.DIVERGED: "diverged",
     events.MAG_SILENT: "mag_silent",
@@ -99,9 +101,14 @@ _FIXED = {
     "check the driver, or set use_velocity to false",
     events.VELOCITY_CLOCK: "velocity samples are stamped over 1 s from the IMU's, so they were "
     "used on arrival: stamp both from one clock",
+    events.VELOCITY_AXES: "the world velocity does not turn as the IMU's accelerations do, so it "
+    "is left out: it looks like north-east-down, or like the body's own axes; give east, north, "
+    "up, or name it as the body velocity",
+    events.VELOCITY_REJECTED: "a velocity was frozen, had no fix or disagreed with the IMU for "
+    "seconds, so the estimate went on without it: check the receiver or the wheels",
     events.RECOVERY: "the accelerometer or magnetometer disagreed with the estimate for seconds, "
-    "so the gains were raised: mend any other finding first; if it was a real acceleration, use "
-    "the uav preset or raise max_speed_change",
+    "so it started again from them: mend any other finding first; if it was a real acceleration, "
+    "use the uav preset or raise max_speed_change",
     events.DIVERGED: "the estimate diverged and started afresh: check gyro_scale and the gains",
     events.MAG_DISTURBED: "the magnetic field departed from its usual strength or direction: move "
     "the sensor from iron and currents; mag_tolerance says how much counts",
@@ -121,7 +128,7 @@ _FIXED = {
 
 def _mag_silent(figures: Figures) -> str:
     what = "the magnetometer fell silent" if figures.mag_heard else "no magnetometer samples"
-    return f"{what}, so heading follows the gyro alone: check imu/mag, or set use_mag to false"
+    return f"{what}, so no field holds the heading: check imu/mag, or set use_mag to false"
 
 
 def _mag_units(figures: Figures) -> str:

@@ -7,7 +7,7 @@ steeply to its highest, stays flat for a moment while the other axes move, and f
 
 from dataclasses import dataclass, field
 
-from vector_observer.core.algebra.vector import Vector
+from vector_observer.core.algebra.vector import ZERO, Vector
 from vector_observer.core.intake.readings import Readings
 
 _NEAR = 0.04  # of a reading: how far a calibration moves an end, and the least steep rise
@@ -54,7 +54,7 @@ class Range:
     y: Axis = field(default_factory=Axis)
     z: Axis = field(default_factory=Axis)
     busy: bool = False  # an axis is near an end, so the next reading matters however small
-    blind: float = 0.0  # s that the last reading showed to be clipped, on any axis
+    blind: Vector = ZERO  # s that the last reading showed each axis to be clipped
     variance: Vector = (0.0, 0.0, 0.0)  # that it added to each axis's integral
 
 
@@ -62,14 +62,14 @@ def watch_range(
     s: Range, r: Readings, flags: int, lowest: float, dt: float, now: float, wraps: bool
 ) -> None:
     """After a reading. No range is below `lowest`; `flags` are the driver's, x lowest."""
-    s.blind, s.busy = 0.0, False
+    s.busy = False
     for k in range(3):
         axis = s.x if k == 0 else s.y if k == 1 else s.z
-        flagged, added = bool(flags >> k & 1), 0.0
+        flagged, blind, added = bool(flags >> k & 1), 0.0, 0.0
         if abs(r.last[k]) >= lowest or axis.time > 0.0 or axis.wrapped != 0.0 or flagged:
             blind, added = _watch_axis(axis, r, k, flagged, lowest, dt, now, wraps)
-            s.blind = max(s.blind, blind)
             s.busy = s.busy or axis.time > 0.0 or axis.wrapped != 0.0
+        s.blind = (s.blind[1], s.blind[2], blind)
         s.variance = (s.variance[1], s.variance[2], added)
 
 

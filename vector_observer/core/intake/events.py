@@ -47,6 +47,8 @@ GYRO_UNITS = 1 << 38
 IMU_FROZEN = 1 << 39
 MAG_FROZEN = 1 << 40
 MAG_AXES = 1 << 41
+VELOCITY_AXES = 1 << 42
+VELOCITY_REJECTED = 1 << 43
 LASTING = -MAG_SILENT
 
 BITS = 63  # that compiled code has room for

@@ -5,7 +5,7 @@ Each function gives the variance, in rad², that it has added to the window's `l
 
 import math
 
-from vector_observer.core.algebra.vector import ZERO, Vector, blend, dot, norm, subtract
+from vector_observer.core.algebra.vector import ZERO, Vector, add, blend, dot, norm, subtract
 from vector_observer.core.intake import events
 from vector_observer.core.intake.screening import Imu, is_accel_frozen, is_gyro_frozen
 from vector_observer.core.intake.window import Window, add_imu, open_window
@@ -21,7 +21,7 @@ def cross_gap(w: Window, before: Vector, after: Vector, b_hat: Vector, gap: floa
     rates = norm(subtract(before, b_hat)) + norm(subtract(after, b_hat))
     missed = min(0.25 * gap * (rates + 2.0 * gap), _ANY_TURN)
     if gap < _BRIDGED_GAP:
-        add_imu(w, blend(before, after, 0.5), ZERO, 0.0, b_hat, gap, 0.0)
+        add_imu(w, blend(before, after, 0.5), ZERO, 0.0, b_hat, 1.0, gap, 0.0)
     lost, lost_axes = w.lost, w.lost_axes
     open_window(w, w.attitude)
     w.lost, w.lost_axes = math.hypot(lost, missed), lost_axes
@@ -34,9 +34,9 @@ def note_losses(
     """For a sample whose events say that it was clipped or held."""
     variance = 0.0
     if found & events.ACCEL_CLIPPED:
-        w.accel_blind += imu.accel_range.blind
+        w.accel_blind = add(w.accel_blind, _in_frame(c, imu.accel_range.blind))
     elif is_accel_frozen(imu):
-        w.accel_blind += dt
+        w.accel_blind = add(w.accel_blind, (dt, dt, dt))
     if is_gyro_frozen(imu):
         w.gyro_blind += dt
         rate = norm(subtract(imu.gyr, b_hat)) + _BRISK
@@ -45,15 +45,20 @@ def note_losses(
         variance = max(unseen - before, 0.0) * min(unseen + before, 2.0 * _ANY_TURN)
         imu.unseen, imu.unseen_repeats = unseen, imu.gyro.repeats
     elif found & events.GYRO_CLIPPED:
-        w.gyro_blind += imu.gyro_range.blind
-        own, (x, y, z), m = imu.gyro_range.variance, w.lost_axes, c.gyro_matrix
-        w.lost_axes = (_widen(x, m[0], own), _widen(y, m[1], own), _widen(z, m[2], own))
+        blind, own = imu.gyro_range.blind, imu.gyro_range.variance
+        w.gyro_blind += max(blind[0], blind[1], blind[2])
+        x, y, z = add(_squares(w.lost_axes), _in_frame(c, own))
+        w.lost_axes = (math.sqrt(x), math.sqrt(y), math.sqrt(z))
         variance = own[0] + own[1] + own[2]
     w.lost = math.sqrt(w.lost * w.lost + variance)
     return variance
 
 
-def _widen(stddev: float, row: Vector, variances: Vector) -> float:
-    """`row` gives this body axis from the sensor's own, along which `variances` are."""
-    shares = (row[0] * row[0], row[1] * row[1], row[2] * row[2])
-    return math.sqrt(stddev * stddev + dot(shares, variances))
+def _in_frame(c: Coefficients, own: Vector) -> Vector:
+    """Variances along the sensor's own axes, along those of its frame."""
+    x, y, z = c.gyro_matrix
+    return (dot(_squares(x), own), dot(_squares(y), own), dot(_squares(z), own))
+
+
+def _squares(a: Vector) -> Vector:
+    return (a[0] * a[0], a[1] * a[1], a[2] * a[2])

@@ -108,11 +108,11 @@ def screen_imu(
     note_reading(imu.accel, acc, dt)
     if rate > _LOWEST_RATE * _LOWEST_RATE or clipped or imu.gyro_range.busy:
         watch_range(imu.gyro_range, imu.gyro, clipped >> 3, _LOWEST_RATE, dt, clock.elapsed, True)
-        found |= events.GYRO_CLIPPED if imu.gyro_range.blind > 0.0 else 0
+        found |= events.GYRO_CLIPPED if imu.gyro_range.blind != ZERO else 0
     if force > _LOWEST_FORCE * _LOWEST_FORCE or clipped or imu.accel_range.busy:
         lowest = _LOWEST_FORCE / unit.inverse
         watch_range(imu.accel_range, imu.accel, clipped, lowest, dt, clock.elapsed, False)
-        found |= events.ACCEL_CLIPPED if imu.accel_range.blind > 0.0 else 0
+        found |= events.ACCEL_CLIPPED if imu.accel_range.blind != ZERO else 0
     return found | events.HELD if imu.gyro.frozen or imu.accel.frozen else found
 
 

@@ -25,6 +25,8 @@ class Velocimeter:
     period: float = 0.0  # s
     samples: int = 0
     rejected: int = 0
+    used: bool = False  # whether any sample has been
+    residual: float = math.nan  # m/s, the length of the last innovation
 
 
 def screen_velocity(sensor: Velocimeter, stamp: int, value: Vector, stddev: Vector) -> int:

@@ -1,11 +1,10 @@
 """The work done at every sample: follow the gyro, and sum the vectors until the next correction.
 
-The vectors are kept in the level frame, whose z axis is α̂. Turning α̂ and β̂ in body axes with the
+The vectors are kept in the level frame, whose z axis is up. Turning α̂ and β̂ in body axes with the
 gyro is the same as leaving them there and turning one quaternion, `attitude`, the other way.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from vector_observer.core.algebra.rotation import (
     IDENTITY,
@@ -19,9 +18,6 @@ from vector_observer.core.algebra.vector import (
     ZERO,
     Matrix,
     Vector,
-    scale,
-    square,
-    subtract,
 )
 from vector_observer.core.dialect import clear, inlined
 
@@ -44,7 +40,7 @@ class Window:
     lost_axes: Vector = ZERO  # the part of it that clipping lost, about each body axis
     # The next two may exceed `time`, as a range's first clipping is recognised only at its end.
     gyro_blind: float = 0.0  # s for which the gyro was clipped or frozen
-    accel_blind: float = 0.0  # s, the same for the accelerometer
+    accel_blind: Vector = ZERO  # s, the same for each of the accelerometer's axes
 
 
 @dataclass(slots=True)
@@ -57,27 +53,6 @@ class FieldWindow:
     attitude: Quaternion = _NO_SUM
 
 
-class Motion(NamedTuple):
-    """The means of a Window."""
-
-    time: float  # s
-    omega_m: Vector  # rad/s, body axes
-    omega: Vector  # the same less the bias
-    spin: float  # |omega|²
-    alpha_body: Vector  # g, body axes
-    alpha_m: Vector  # g, level frame
-    rotation: Matrix  # body to level
-
-
-class Field(NamedTuple):
-    """The means of a FieldWindow, in units of the field's strength."""
-
-    interval: float  # s since the last window with a sample
-    beta_body: Vector
-    beta_m: Vector  # level frame
-    rotation: Matrix  # body to level
-
-
 def open_window(w: Window, attitude: Quaternion) -> None:
     clear(w)
     w.attitude = w.start = attitude
@@ -85,14 +60,22 @@ def open_window(w: Window, attitude: Quaternion) -> None:
 
 @inlined
 def add_imu(
-    w: Window, omega_m: Vector, acc: Vector, unit: float, b_hat: Vector, dt: float, age: float
+    w: Window,
+    omega_m: Vector,
+    acc: Vector,
+    unit: float,
+    b_hat: Vector,
+    gain: float,
+    dt: float,
+    age: float,
 ) -> None:
     """Turn by one gyro sample, and add an accelerometer sample that is `age` seconds old.
 
-    `unit` takes `acc` to g. The vectors are written out, as each call costs the node time.
+    `unit` takes `acc` to g, and `gain` the gyro's reading to the true rate. The vectors are written
+    out, as each call costs the node time.
     """
     (gx, gy, gz), (bx, by, bz), (ax, ay, az) = omega_m, b_hat, acc
-    ox, oy, oz = gx - bx, gy - by, gz - bz
+    ox, oy, oz = (gx - bx) * gain, (gy - by) * gain, (gz - bz) * gain
     ax, ay, az = ax * unit, ay * unit, az * unit
     w.attitude = attitude = multiply(w.attitude, from_rotation_vector((ox * dt, oy * dt, oz * dt)))
     present = (
@@ -143,18 +126,9 @@ def add_field(
     w.attitude = _sum(w.attitude, attitude)
 
 
-def mean_motion(w: Window, b_hat: Vector) -> Motion:
-    share = 1.0 / w.time
-    omega_m = scale(w.omega_m, share)
-    omega = subtract(omega_m, b_hat)
-    rotation = to_matrix(_sum(w.start, w.attitude))
-    alpha_body, alpha_m = scale(w.alpha_body, share), scale(w.alpha_m, share)
-    return Motion(w.time, omega_m, omega, square(omega), alpha_body, alpha_m, rotation)
-
-
-def mean_field(w: FieldWindow, interval: float) -> Field:
-    share = 1.0 / max(w.samples, 1.0)
-    return Field(interval, scale(w.beta_body, share), scale(w.beta_m, share), to_matrix(w.attitude))
+def mean_rotation(w: Window) -> Matrix:
+    """From body to level, halfway through the window."""
+    return to_matrix(_sum(w.start, w.attitude))
 
 
 def _sum(a: Quaternion, b: Quaternion) -> Quaternion:

@@ -12,13 +12,14 @@ from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.algebra.rotation import (
     IDENTITY,
     Quaternion,
+    about_z,
     from_euler,
     multiply,
     to_matrix,
 )
-from vector_observer.core.algebra.vector import IDENTITY_MATRIX, Matrix, Vector
+from vector_observer.core.algebra.vector import IDENTITY_MATRIX, Matrix, Vector, transpose
 from vector_observer.core.paper.gain import Gain, make_gain
-from vector_observer.core.parameters.presets import NO_EXTENSIONS
+from vector_observer.core.parameters.presets import EXTENSIONS, NO_EXTENSIONS
 from vector_observer.core.parameters.values import Parameters
 
 GRAVITY = 9.80665  # m/s²
@@ -47,8 +48,13 @@ class Coefficients:
     adjusts_mag: bool  # whether the next two do
     mag_bias: Vector
     mag_matrix: Matrix  # the IMU's mounting · the magnetometer's · soft iron
-    magnetic_world: Quaternion  # from magnetic ENU to the output's world
+    body_velocity_axes: Matrix  # one a row, in the IMU's frame
+    body_velocity_position: Vector
+    declination: float
+    true_world: Quaternion  # from ENU to the output's world
+    magnetic_world: Quaternion  # the same from magnetic ENU
     free_world: Quaternion  # from the first sample's level frame to the output's world
+    extended: bool  # whether any of the next seven is on
     second_order: bool
     adaptive_heading: bool
     rest_detection: bool
@@ -97,8 +103,13 @@ def derive(parameters: Parameters) -> Coefficients:
         "adjusts_imu": any(p.imu_mounting + p.accel_offset) or set(p.accel_axis_scale) != {1.0},
         "gyro_matrix": _matrix(imu),
         "accel_matrix": _matrix(imu * p.accel_axis_scale),
-        "magnetic_world": multiply(_yaw(p.yaw_offset), multiply(from_enu, _yaw(-p.declination))),
-        "free_world": multiply(_yaw(p.yaw_offset + p.initial_yaw), from_level),
+        "body_velocity_axes": transpose(to_matrix(from_euler(*p.body_velocity_mounting))),
+        "extended": any(getattr(p, name) for name in EXTENSIONS),
+        "true_world": multiply(about_z(p.yaw_offset), from_enu),
+        "magnetic_world": multiply(
+            about_z(p.yaw_offset), multiply(from_enu, about_z(-p.declination))
+        ),
+        "free_world": multiply(about_z(p.yaw_offset + p.initial_yaw), from_level),
     }
     values: dict[str, Any] = p.as_dict() | derived
     return Coefficients(**{field.name: values[field.name] for field in fields(Coefficients)})
@@ -107,7 +118,3 @@ def derive(parameters: Parameters) -> Coefficients:
 def _matrix(array: Floats) -> Matrix:
     x, y, z = map(tuple, array.tolist())
     return x, y, z
-
-
-def _yaw(angle: float) -> Quaternion:
-    return from_euler(0.0, 0.0, angle)

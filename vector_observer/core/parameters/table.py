@@ -47,9 +47,9 @@ _IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 # fmt: off
 ESTIMATOR_SETTINGS = _group(
     "Gains",
-    Setting("k_alpha", 0.38, "1/s", "How fast tilt follows the accelerometer. With second_order, "
+    Setting("k_alpha", 0.7, "1/s", "How fast tilt follows the accelerometer. With second_order, "
             "the value for a quiet body.", 0.0, 1e6, tunable=True),
-    Setting("k_beta", 0.015, "1/s", "How fast heading follows the magnetometer. With "
+    Setting("k_beta", 0.018, "1/s", "How fast heading follows the magnetometer. With "
             "adaptive_heading, the value for a quiet body.", 0.0, 1e6, tunable=True),
     Setting("l_alpha", 0.001, "1/s²", "How fast the bias follows the accelerometer, without "
             "second_order.", 0.0, 1e6, tunable=True, needs=("second_order", False)),
@@ -72,13 +72,13 @@ ESTIMATOR_SETTINGS = _group(
             "correction; 0 corrects at every sample. Output is per sample either way.", 0.0, 0.5),
 ) | _group(
     "Sensor and motion model",
-    Setting("gyro_noise", 0.00025, "rad/√s", "Attitude error that the gyro adds in one second "
+    Setting("gyro_noise", 0.00055, "rad/√s", "Attitude error that the gyro adds in one second "
             "without turning, vibration included.", 1e-6, 1.0, tunable=True,
             needs=("second_order", True)),
-    Setting("gyro_scale_error", 0.003, "√s", "Attitude error that turning adds in one second, "
+    Setting("gyro_scale_error", 0.0015, "√s", "Attitude error that turning adds in one second, "
             "per rad/s. Higher trusts the gyro less in fast turns.", 0.0, 1.0, tunable=True,
             needs=("second_order", True)),
-    Setting("acceleration_tolerance", 0.045, "m/s²", "Sustained acceleration above which "
+    Setting("acceleration_tolerance", 0.1, "m/s²", "Sustained acceleration above which "
             "the accelerometer is trusted less.", 1e-3, 1e3, tunable=True,
             needs=("second_order", True)),
     Setting("bias_stddev", 0.025, "rad/s", "Expected error of initial_bias.", 0.0, 1.0),
@@ -92,7 +92,7 @@ ESTIMATOR_SETTINGS = _group(
             "counts as a disturbance.", 1e-3, 10.0, tunable=True, needs=("mag_rejection", True)),
     Setting("hard_iron_stddev", 0.07, "", "Expected uncalibrated offset of the magnetometer, as "
             "a share of the field.", 0.0, 2.0, tunable=True, needs=("hard_iron", True)),
-    Setting("max_speed_change", 10.0, "m/s", "The most speed that the vehicle gains or loses in "
+    Setting("max_speed_change", 30.0, "m/s", "The most speed that the vehicle gains or loses in "
             "one go. A tilt disagreement that adds up to more starts a recovery.", 0.1, 1e4),
 ) | _group(
     "Input",

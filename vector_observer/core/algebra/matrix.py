@@ -1,0 +1,74 @@
+"""3×3 matrices as tuples of rows."""
+
+import math
+
+from vector_observer.core.algebra.vector import Matrix, Vector, add, apply, cross, dot, scale
+
+
+def diagonal(x: float, y: float, z: float) -> Matrix:
+    return ((x, 0.0, 0.0), (0.0, y, 0.0), (0.0, 0.0, z))
+
+
+def outer(a: Vector, factor: float) -> Matrix:
+    """factor·a·aᵀ."""
+    x, y, z = a
+    xy, xz, yz = x * y * factor, x * z * factor, y * z * factor
+    return ((x * x * factor, xy, xz), (xy, y * y * factor, yz), (xz, yz, z * z * factor))
+
+
+def skew(a: Vector) -> Matrix:
+    """The matrix that takes b to a × b."""
+    x, y, z = a
+    return ((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0))
+
+
+def plus(a: Matrix, b: Matrix) -> Matrix:
+    return (add(a[0], b[0]), add(a[1], b[1]), add(a[2], b[2]))
+
+
+def scaled(m: Matrix, factor: float) -> Matrix:
+    return (scale(m[0], factor), scale(m[1], factor), scale(m[2], factor))
+
+
+def apply_transposed(m: Matrix, a: Vector) -> Vector:
+    """mᵀ·a."""
+    (x, y, z), (p, q, r) = a, m
+    return (
+        p[0] * x + q[0] * y + r[0] * z,
+        p[1] * x + q[1] * y + r[1] * z,
+        p[2] * x + q[2] * y + r[2] * z,
+    )
+
+
+def product(a: Matrix, b: Matrix) -> Matrix:
+    return (apply_transposed(b, a[0]), apply_transposed(b, a[1]), apply_transposed(b, a[2]))
+
+
+def trace(m: Matrix) -> float:
+    return m[0][0] + m[1][1] + m[2][2]
+
+
+def variance_along(covariance: Matrix, direction: Vector) -> float:
+    return abs(dot(direction, apply(covariance, direction)))
+
+
+def solve(m: Matrix, b: Vector) -> Vector:
+    """m⁻¹·b for a positive definite m; zero for a singular one."""
+    adjugate = (cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]))
+    determinant = dot(m[0], adjugate[0])
+    return scale(apply(adjugate, b), 1.0 / determinant if determinant > 1e-60 else 0.0)
+
+
+def whitening(covariance: Matrix, noise: Vector) -> Matrix:
+    """L⁻¹, where L·Lᵀ = covariance + diag(noise) and L is lower triangular.
+
+    Each pivot is at least its noise, which is positive, whatever rounding has done to the rest.
+    """
+    (xx, xy, xz), (_, yy, yz), (_, _, zz) = covariance
+    a = 1.0 / math.sqrt(max(xx, 0.0) + noise[0])
+    yx, zx = xy * a, xz * a
+    b = 1.0 / math.sqrt(max(yy - yx * yx, 0.0) + noise[1])
+    zy = (yz - zx * yx) * b
+    c = 1.0 / math.sqrt(max(zz - zx * zx - zy * zy, 0.0) + noise[2])
+    ba = -yx * a * b
+    return ((a, 0.0, 0.0), (ba, b, 0.0), (-(zx * a + zy * ba) * c, -zy * b * c, c))

@@ -1,0 +1,195 @@
+"""The few operations on a large square matrix that a Kalman filter needs, three rows at a time.
+
+Each is written twice: with NumPy, for plain Python, and as the loops that are compiled in its
+place. The loops are plain Python too, and are tested against NumPy. Only the first `size` rows and
+columns of a matrix are in use, and the rest are zero.
+"""
+
+import numpy as np
+
+from vector_observer.core.algebra.arrays import Floats
+from vector_observer.core.algebra.vector import Matrix, Vector
+from vector_observer.core.dialect import compiled_as, row_of, total
+
+
+def _combine(out: Floats, weights: Floats, matrix: Floats, size: int) -> None:
+    x = y = z = row_of(matrix, 0) * 0.0
+    for j in range(size):
+        a, b, c = weights[0, j], weights[1, j], weights[2, j]
+        if a != 0.0 or b != 0.0 or c != 0.0:
+            row = row_of(matrix, j)
+            x, y, z = x + row * a, y + row * b, z + row * c
+    out[0], out[1], out[2] = x, y, z
+
+
+@compiled_as(_combine)
+def combine(out: Floats, weights: Floats, matrix: Floats, size: int) -> None:
+    """out = weights·matrix."""
+    weights.dot(matrix, out)
+
+
+def _subtract_outer(matrix: Floats, left: Floats, right: Floats, size: int) -> None:
+    x, y, z = row_of(right, 0), row_of(right, 1), row_of(right, 2)
+    for j in range(size):
+        matrix[j] = row_of(matrix, j) - x * left[0, j] - y * left[1, j] - z * left[2, j]
+
+
+@compiled_as(_subtract_outer)
+def subtract_outer(matrix: Floats, left: Floats, right: Floats, size: int) -> None:
+    """matrix −= leftᵀ·right."""
+    matrix -= left.T.dot(right)
+
+
+def _mix(out: Floats, m: Matrix, rows: Floats) -> None:
+    x, y, z = row_of(rows, 0), row_of(rows, 1), row_of(rows, 2)
+    for i in range(3):
+        out[i] = x * m[i][0] + y * m[i][1] + z * m[i][2]
+
+
+@compiled_as(_mix)
+def mix(out: Floats, m: Matrix, rows: Floats) -> None:
+    """out = m·rows. They may be the same array."""
+    out[:] = np.dot(m, rows)
+
+
+def _add_mixed(out: Floats, m: Matrix, rows: Floats) -> None:
+    x, y, z = row_of(rows, 0), row_of(rows, 1), row_of(rows, 2)
+    for i in range(3):
+        out[i] = row_of(out, i) + x * m[i][0] + y * m[i][1] + z * m[i][2]
+
+
+@compiled_as(_add_mixed)
+def add_mixed(out: Floats, m: Matrix, rows: Floats) -> None:
+    """out += m·rows."""
+    out += np.dot(m, rows)
+
+
+def _inner(a: Floats, b: Floats) -> Matrix:
+    x, y, z = row_of(a, 0), row_of(a, 1), row_of(a, 2)
+    u, v, w = row_of(b, 0), row_of(b, 1), row_of(b, 2)
+    xy, xz, yz = total(x * v), total(x * w), total(y * w)
+    return ((total(x * u), xy, xz), (xy, total(y * v), yz), (xz, yz, total(z * w)))
+
+
+@compiled_as(_inner)
+def inner(a: Floats, b: Floats) -> Matrix:
+    """a·bᵀ, where that is known to be symmetric."""
+    (xx, xy, xz), (_, yy, yz), (_, _, zz) = a.dot(b.T).tolist()
+    return ((xx, xy, xz), (xy, yy, yz), (xz, yz, zz))
+
+
+def _along(rows: Floats, vector: Floats) -> Vector:
+    v = row_of(vector, 0)
+    return (total(row_of(rows, 0) * v), total(row_of(rows, 1) * v), total(row_of(rows, 2) * v))
+
+
+@compiled_as(_along)
+def along(rows: Floats, vector: Floats) -> Vector:
+    """rows·vectorᵀ, for a `vector` of one row."""
+    x, y, z = rows.dot(vector[0]).tolist()
+    return (x, y, z)
+
+
+def _add_rows(vector: Floats, rows: Floats, weights: Vector) -> None:
+    x, y, z = row_of(rows, 0), row_of(rows, 1), row_of(rows, 2)
+    vector[0] = row_of(vector, 0) + x * weights[0] + y * weights[1] + z * weights[2]
+
+
+@compiled_as(_add_rows)
+def add_rows(vector: Floats, rows: Floats, weights: Vector) -> None:
+    """vector += weights·rows."""
+    vector += rows.T.dot(weights)
+
+
+def _add_border(matrix: Floats, at: int, rows: Floats, size: int) -> None:
+    for i in range(3):
+        matrix[at + i] = row_of(matrix, at + i) + row_of(rows, i)
+    for j in range(size):
+        for i in range(3):
+            matrix[j, at + i] += rows[i, j]
+
+
+@compiled_as(_add_border)
+def add_border(matrix: Floats, at: int, rows: Floats, size: int) -> None:
+    """Add `rows` to the three rows from `at`, and their transpose to those columns."""
+    matrix[at : at + 3] += rows
+    matrix[:, at : at + 3] += rows.T
+
+
+def _clear_border(matrix: Floats, at: int, count: int) -> None:
+    for i in range(at, at + count):
+        for j in range(len(matrix)):
+            matrix[i, j] = matrix[j, i] = 0.0
+
+
+@compiled_as(_clear_border)
+def clear_border(matrix: Floats, at: int, count: int) -> None:
+    """Zero `count` rows from `at`, and those columns."""
+    matrix[at : at + count] = matrix[:, at : at + count] = 0.0
+
+
+def _clear_rows(rows: Floats) -> None:
+    for i in range(rows.shape[0]):
+        for j in range(rows.shape[1]):
+            rows[i, j] = 0.0
+
+
+@compiled_as(_clear_rows)
+def clear_rows(rows: Floats) -> None:
+    rows.fill(0.0)
+
+
+def _copy_rows(target: Floats, to: int, source: Floats, at: int, count: int) -> None:
+    for i in range(count):
+        target[to + i] = row_of(source, at + i)
+
+
+@compiled_as(_copy_rows)
+def copy_rows(target: Floats, to: int, source: Floats, at: int, count: int) -> None:
+    target[to : to + count] = source[at : at + count]
+
+
+def _block(matrix: Floats, i: int, j: int) -> Matrix:
+    return (part(matrix, i, j), part(matrix, i + 1, j), part(matrix, i + 2, j))
+
+
+@compiled_as(_block)
+def block(matrix: Floats, i: int, j: int) -> Matrix:
+    """The 3×3 block whose corner is at row i, column j."""
+    x, y, z = matrix[i : i + 3, j : j + 3].tolist()
+    return (tuple(x), tuple(y), tuple(z))
+
+
+def _part(matrix: Floats, i: int, j: int) -> Vector:
+    return (matrix[i, j], matrix[i, j + 1], matrix[i, j + 2])
+
+
+@compiled_as(_part)
+def part(matrix: Floats, i: int, j: int) -> Vector:
+    """Three entries of row i, from column j."""
+    x, y, z = matrix[i, j : j + 3].tolist()
+    return (x, y, z)
+
+
+def _add_block(matrix: Floats, i: int, j: int, m: Matrix) -> None:
+    for row in range(3):
+        x, y, z = m[row]
+        matrix[i + row, j] += x
+        matrix[i + row, j + 1] += y
+        matrix[i + row, j + 2] += z
+
+
+@compiled_as(_add_block)
+def add_block(matrix: Floats, i: int, j: int, m: Matrix) -> None:
+    matrix[i : i + 3, j : j + 3] += m
+
+
+def put_block(rows: Floats, j: int, m: Matrix) -> None:
+    """Set the three columns from j."""
+    rows[0, j], rows[0, j + 1], rows[0, j + 2] = m[0]
+    rows[1, j], rows[1, j + 1], rows[1, j + 2] = m[1]
+    rows[2, j], rows[2, j + 1], rows[2, j + 2] = m[2]
+
+
+def put_column(rows: Floats, j: int, column: Vector) -> None:
+    rows[0, j], rows[1, j], rows[2, j] = column

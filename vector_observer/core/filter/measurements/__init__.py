@@ -1,0 +1,1 @@
+"""One file for each measurement, and beside it what decides how far to trust it."""

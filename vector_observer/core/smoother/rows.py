@@ -1,0 +1,81 @@
+"""From the smoothed epochs to a row for each sample. Between two epochs the gyro leads."""
+
+from typing import Any, NamedTuple
+
+from vector_observer.core.algebra.arrays import Floats
+from vector_observer.core.algebra.rotation import (
+    IDENTITY,
+    Quaternion,
+    about_z,
+    multiply,
+    normalise,
+    same_sign,
+    to_euler,
+)
+from vector_observer.core.algebra.rows import part
+from vector_observer.core.filter.belief import RELATIVE
+from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.smoother.backward import Backward, run_backward
+from vector_observer.core.smoother.tape import (
+    ATTITUDE,
+    END,
+    GYRO_BIAS,
+    HEADING_VARIANCE,
+    LEAD,
+    NEXT,
+    NORTH,
+    SAMPLE,
+    TILT_VARIANCE,
+    TIME,
+    TURN,
+    quaternion_at,
+)
+
+
+class Estimates(NamedTuple):
+    """`quaternion` comes in as the attitude in the forward filter's level frame."""
+
+    quaternion: Any
+    bias: Any
+    tilt_stddev: Any
+    heading_stddev: Any
+
+
+def smooth_rows(s: Backward, c: Coefficients, tape: Floats, out: Estimates) -> None:
+    row, world, relative, before = run_backward(s, tape), IDENTITY, True, IDENTITY
+    quaternion, bias, tilt_stddev, heading_stddev = out
+    while row:
+        after, frame = int(tape[row, NEXT]), quaternion_at(tape, row, TURN)
+        if tape[row, TIME] == 0.0:  # a start: a relative heading counts from here
+            relative = tape[row, NORTH] == RELATIVE
+            first_yaw = to_euler(multiply(frame, quaternion_at(tape, row, ATTITUDE)))[2]
+            world = multiply(c.free_world, about_z(-first_yaw)) if relative else c.true_world
+        first, lead = int(tape[row, SAMPLE]), float(tape[row, LEAD])
+        count = (int(tape[after, SAMPLE]) if after else len(bias)) - first
+        start = multiply(world, frame)
+        end = same_sign(multiply(world, quaternion_at(tape, row, END)), start)
+        b_hat = part(tape, row, GYRO_BIAS)
+        tilt, heading = float(tape[row, TILT_VARIANCE]), float(tape[row, HEADING_VARIANCE])
+        if after and tape[after, TIME] > 0.0:  # what the window missed shows only at its end
+            tilt = max(tilt, float(tape[after, TILT_VARIANCE]))
+            heading = max(heading, float(tape[after, HEADING_VARIANCE]))
+        for i in range(first, first + count):
+            level = (quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3])
+            turned = multiply(_between(start, end, (i - first + lead) / count), level)
+            before = same_sign(normalise(turned), before)
+            quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3] = before
+            bias[i, 0], bias[i, 1], bias[i, 2] = b_hat
+            if c.orientation_stddev == 0.0:
+                tilt_stddev[i] = tilt
+                heading_stddev[i] = heading_stddev[i] if relative else heading
+        row = after
+
+
+def _between(a: Quaternion, b: Quaternion, share: float) -> Quaternion:
+    kept = 1.0 - share
+    return (
+        kept * a[0] + share * b[0],
+        kept * a[1] + share * b[1],
+        kept * a[2] + share * b[2],
+        kept * a[3] + share * b[3],
+    )
