@@ -68,3 +68,13 @@ def test_whatever_is_decoded_can_be_encoded_again(stamp, length, rest):
     assert (
         decoded is None or cdr.decode_magnetic_field(cdr.encode_stamped(*decoded))[1] == decoded[1]
     )
+
+
+@given(st.lists(st.tuples(stamps, st.sampled_from(["", "a", "b", "imu_link"]), st.booleans())))
+def test_a_stream_decoder_follows_changes_of_frame_and_encoding(headers):
+    decode = cdr.stream_decoder(cdr.IMU_DOUBLES, lambda data: "left to the general one")
+    values = tuple(map(float, range(37)))
+    for stamp, frame, big_endian in headers:
+        data = cdr.encode_stamped(stamp, frame, values)
+        expected = "left to the general one" if big_endian else (stamp, frame, values)
+        assert decode(bytes(2) + data[2:] if big_endian else data) == expected

@@ -46,8 +46,12 @@ def test_agrees_with_tf2():
         link.header.frame_id = frames[random.integers(index)]
         q = link.transform.rotation
         q.w, q.x, q.y, q.z = rotation = from_euler(*random.uniform(-3, 3, 3))
+        v = link.transform.translation
+        v.x, v.y, v.z = position = random.uniform(-1, 1, 3).tolist()
         buffer.set_transform_static(link, "test")
-        tree.add(link.header.frame_id, child, rotation)
+        tree.add(link.header.frame_id, child, rotation, position)
     for target, source in itertools.permutations(frames, 2):
-        q = buffer.lookup_transform(target, source, Time()).transform.rotation
+        found = buffer.lookup_transform(target, source, Time()).transform
+        q, v = found.rotation, found.translation
+        assert tree.pose(target, source).position == pytest.approx((v.x, v.y, v.z))
         assert abs(np.dot((q.w, q.x, q.y, q.z), tree.rotation(target, source))) == pytest.approx(1)

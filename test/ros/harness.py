@@ -226,6 +226,7 @@ class Probe:
         q.w, q.x, q.y, q.z = map(float, rotation)
         link.transform.translation = _vector(position)
         self._links.append(link)
+        self.until(self._static.get_subscription_count, "the node to subscribe to /tf_static")
         self._static.publish(TFMessage(transforms=self._links))
 
     def hold(self, attitude=IDENTITY, count=WINDOW, *, mag=True, period=PERIOD, **imu):

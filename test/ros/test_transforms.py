@@ -110,3 +110,20 @@ def test_without_any_tf_package_it_says_so_once(start):
     checks.check_outputs(probe)
     assert node.log.count("runs without TF") == 1
     assert "/tf" not in probe.topics()[0]
+
+
+@needs_tf
+def test_qos_overrides_of_tf_and_the_imus_own_pose(start):
+    overrides = {
+        f"qos_overrides./tf.publisher.{policy}": value
+        for policy, value in (("reliability", "best_effort"), ("durability", "transient_local"))
+    }
+    _, probe = start(publish_debug_topics=True, imu_frame="sensor", **overrides)
+    poses = probe.listen(PoseStamped, "imu/orientation_filtered")
+    out = probe.connect().hold(IMU)
+    assert out.header.frame_id == "sensor"
+    pose = probe.await_stamp(poses, stamp_of(out))
+    assert (pose.header.frame_id, pose.pose.orientation) == ("odom", out.orientation)
+    (tf,) = probe.node.get_publishers_info_by_topic("/tf")
+    policies = tf.qos_profile.reliability.name, tf.qos_profile.durability.name
+    assert policies == ("BEST_EFFORT", "TRANSIENT_LOCAL")

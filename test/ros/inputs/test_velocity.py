@@ -1,0 +1,67 @@
+"""World and body velocities through the live node."""
+
+import math
+
+import numpy as np
+
+from test.ros.harness import degrees_between, needs_tf, with_header, wxyz
+from vector_observer.core import batch
+from vector_observer.core.algebra.rotation import from_euler
+from vector_observer.logs.write import BODY_VELOCITY_TOPIC, WORLD_VELOCITY_TOPIC
+from vector_observer.ros.inputs.decoding import TWISTS
+from vector_observer.simulation import scenarios
+from vector_observer.simulation.velocity import Gnss, Odometer
+
+from nav_msgs.msg import Odometry  # isort: skip
+
+TOPICS = {"world_velocity_topic": WORLD_VELOCITY_TOPIC, "body_velocity_topic": BODY_VELOCITY_TOPIC}
+
+
+def test_each_topic_takes_whichever_type_is_published_even_after_another(start):
+    _, probe = start(**TOPICS)
+    for count, kind in enumerate(TWISTS, 1):
+        publishers = [probe.advertise(kind, topic) for topic in TOPICS.values()]
+        probe.connect()
+        for publisher in publishers:
+            publisher.publish(with_header(kind(), probe.stamp, "imu_link"))
+        probe.hold()
+        counts = {f"{name}_velocity_messages": str(count) for name in ("world", "body")}
+        status = probe.status(lambda status, counts=counts: counts.items() <= status.items())
+        for publisher in publishers:
+            probe.node.destroy_publisher(publisher)
+    assert not [key for key in status if key.endswith(("_unhandled", "_frame"))]
+
+
+@needs_tf
+def test_a_body_velocity_in_another_frame_is_named_until_static_tf_joins_them(start):
+    node, probe = start(body_velocity_topic="odom", publish_tf=False)
+    odometry = probe.advertise(Odometry, "odom")
+    probe.connect().hold()
+    odometry.publish(with_header(Odometry(child_frame_id="base_link"), probe.stamp, "odom"))
+    assert "'base_link' is not the IMU's 'imu_link'" in probe.finding("body_velocity_frame")
+    probe.send_static("base_link", "imu_link", from_euler(0, 0, math.pi / 2), (0.5, 0.0, 0.25))
+    probe.finding("body_velocity_frame", "past")
+    log = node.log.replace("-0.0000", "0.0000")
+    assert "mounting: [0.0000, 0.0000, -1.5708] rad" in log
+    assert "position: [0.0000, 0.5000, -0.2500] m" in log
+
+
+@needs_tf
+def test_a_drive_with_both_gives_what_replay_gives(start):
+    gnss = Gnss(states_accuracy=True)
+    run = scenarios.draw("car", 3, 60, gnss=gnss, odometer=Odometer(), rate=50, mag_rate=10)
+    recording = run.recording
+    _, probe = start(publish_tf=False, **TOPICS)
+    mounting = from_euler(*recording.body_velocity_mounting)
+    probe.send_static("imu_link", "axle", mounting, recording.body_velocity_position)
+    outputs = probe.play(recording.samples, "imu_link", "imu_link", body_velocity_frame="axle")
+    live = np.array([wxyz(message.orientation) for message in outputs])
+
+    replayed = batch.run(recording.samples, run.parameters, compiled=False)
+    assert degrees_between(live, replayed.quaternion).max() < 1e-3
+    status = probe.status(lambda status: status["imu_messages"] == str(len(live)))
+    health = replayed.health
+    assert int(status["world_velocity_messages"]) == health.world_velocity.samples
+    assert int(status["world_velocity_rejected"]) == health.world_velocity.rejected
+    assert int(status["body_velocity_rejected"]) == health.body_velocity.rejected
+    assert status["true_north"] == str(health.true_north)
