@@ -141,10 +141,11 @@ def test_the_bag_launch_uses_the_velocity_that_replay_uses(file, arguments):
     write_recording(Recording(SPRINT[100:], ""), file)
     write("a.yaml", "/**", world_velocity_topic="/velocity/world")
     command = [*LAUNCH, "bag.launch.py", f"bag:={file}", "rate:=3", "namespace:=robot", *arguments]
+    command.append("use_mag:=false")  # Then only the velocity can give the heading.
     with Probe("/robot/vector_observer") as probe, running(*command) as process:
         last = probe.await_stamp(probe.data, SPRINT.stamp[-1])
         assert finish(process)[0] == 0
-    offline = batch.run(SPRINT[100:], Parameters(), compiled=False).quaternion[-1]
+    offline = batch.run(SPRINT[100:], Parameters(use_mag=False), compiled=False).quaternion[-1]
     assert degrees_between(wxyz(last.orientation), offline) < 0.05
 
 

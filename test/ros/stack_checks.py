@@ -171,6 +171,7 @@ def check_sprint(probe, *, mag, velocity, vertical=True, degrees=0.01):
     lean = np.degrees(np.arccos(np.minimum(ups @ up, 1.0)))
     assert lean[50:250].max() < 0.3, "at rest, before and after time sync"
     assert not velocity or lean.max() < 1.0
+    assert not velocity or degrees_between(attitudes[-1], ATTITUDE) < 1.0, "the heading is found"
     assert not mag or degrees_between(attitudes[249], ATTITUDE) < 0.5
 
     last = probe.data[-1]

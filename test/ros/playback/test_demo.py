@@ -101,9 +101,11 @@ def test_a_recordings_own_mounting_of_the_magnetometer_is_used():
 
 
 def test_a_recordings_velocity_is_used():
-    live = demo.run_live(Recording(SPRINT, ""), Parameters())
+    parameters = Parameters(use_mag=False)
+    live = demo.run_live(Recording(SPRINT, ""), parameters)
     aided, unaided = (
-        batch.run(SPRINT, Parameters(use_velocity=use), compiled=False) for use in (True, False)
+        batch.run(SPRINT, parameters.replace(use_velocity=use), compiled=False)
+        for use in (True, False)
     )
     assert degrees_between(live.quaternion, aided.quaternion).max() < 0.01
     assert degrees_between(live.quaternion, unaided.quaternion).max() > 1.0
