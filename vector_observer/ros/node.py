@@ -38,6 +38,7 @@ class ObserverNode(ReloadableNode):
             self._machine_code.estimator if self._machine_code else Estimator(settings.parameters)
         )
         self._estimator = estimator
+        estimator.velocity_expected = bool(settings["world_velocity_topic"])
         self._transforms = Transforms(self)
         self._answers = Answers(self, variant, settings, estimator, self._transforms)
         self._feed = Feed(estimator, self._answers, self._on_new_frame)

@@ -32,6 +32,12 @@ def test_each_topic_takes_whichever_type_is_published_even_after_another(start):
     assert not [key for key in status if key.endswith(("_unhandled", "_frame"))]
 
 
+def test_heading_is_unknown_from_the_start_while_a_world_velocity_has_yet_to_show_north(start):
+    _, probe = start(use_mag=False, world_velocity_topic="gnss")
+    assert probe.hold(mag=False).orientation_covariance[8] > 3.0
+    assert probe.status()["true_north"] == "False"
+
+
 @needs_tf
 def test_a_body_velocity_in_another_frame_is_named_until_static_tf_joins_them(start):
     node, probe = start(body_velocity_topic="odom", publish_tf=False)

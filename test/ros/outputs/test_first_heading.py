@@ -41,7 +41,8 @@ def test_the_first_answers_wait_for_the_field_and_all_have_its_heading(probe):
     probe.hold(TILTED, 1)
     assert [stamp_of(message) for message in probe.data] == stamps
     assert degrees_between([wxyz(m.orientation) for m in probe.data], TILTED).max() < 0.01
-    assert max(message.orientation_covariance[8] for message in probe.data) < UNKNOWN / 2
+    assert len({message.orientation_covariance[8] for message in probe.data}) == 1
+    assert probe.hold(TILTED).orientation_covariance[8] < UNKNOWN / 2
 
 
 @pytest.mark.parametrize("count", [3, 70], ids=["the IMU stops", "the IMU goes on"])
