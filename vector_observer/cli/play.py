@@ -110,7 +110,7 @@ def _settings(files: list[Path]) -> dict[str, Any]:
     from vector_observer.files import parameter_file
     from vector_observer.ros.overrides import checked
 
-    given = {}
+    given: dict[str, Any] = {}
     for file in files:
         try:
             given |= parameter_file.load(file)
