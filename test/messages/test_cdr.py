@@ -72,7 +72,7 @@ def test_whatever_is_decoded_can_be_encoded_again(stamp, length, rest):
 
 @given(st.lists(st.tuples(stamps, st.sampled_from(["", "a", "b", "imu_link"]), st.booleans())))
 def test_a_stream_decoder_follows_changes_of_frame_and_encoding(headers):
-    decode = cdr.stream_decoder(cdr.IMU_DOUBLES, lambda data: "left to the general one")
+    decode = cdr.stream_decoder("37d", lambda data: "left to the general one")
     values = tuple(map(float, range(37)))
     for stamp, frame, big_endian in headers:
         data = cdr.encode_stamped(stamp, frame, values)

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from vector_observer import Parameters
 from vector_observer.messages import cdr
 from vector_observer.messages.outputs import Estimate, OutputBuilder
+from vector_observer.messages.readings import from_doubles
 from vector_observer.messages.static_tree import StaticTree
 
 LEVEL = Estimate((1.0, 0.0, 0.0, 0.0), (0.01, 0.02, 0.03), 0.1, 0.2, False)
@@ -29,7 +30,7 @@ def data(settings, gyro_covariance):
     builder = OutputBuilder(settings, parameters)
     builder.configure(settings, parameters, "imu_ned", StaticTree())
     values = np.hstack([np.zeros(13), GYR, gyro_covariance.ravel(), ACC, COVARIANCE.ravel()])
-    readings = builder.readings(5, values.tolist(), used=True)
+    readings = builder.readings(5, from_doubles(values), used=True)
     _, frame, doubles = cdr.decode_imu(builder.builds["imu/data"](5, readings, LEVEL))
     return frame, np.array(doubles)
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import struct
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Any
 
 LITTLE_ENDIAN = b"\x00\x01"
 """How plain little-endian CDR starts. Two bytes of options follow; alignment counts from there."""
@@ -37,8 +38,11 @@ DEFAULT_FRAME = "imu_link"
 Decoded = tuple[int, str, tuple[float, ...]]
 """The stamp in ns, the frame id, and the doubles in the order of the message definition."""
 
-Encode = Callable[[int, Sequence[float]], bytes]
-"""Takes the stamp in ns and the doubles."""
+Fields = tuple[int, str, Any]
+"""The same with the fields of any struct format."""
+
+Encode = Callable[[int, Sequence[Any]], bytes]
+"""Takes the stamp in ns and the fields."""
 
 _START = LITTLE_ENDIAN + b"\x00\x00"
 _HEADER = struct.Struct("<2s2xiII")  # encoding, seconds, nanoseconds, length of the frame id
@@ -84,45 +88,45 @@ def decode_odometry(data: bytes) -> Decoded | None:
     return seconds * 1_000_000_000 + nanoseconds, frame_id, _AFTER_POSE.unpack_from(data, start)
 
 
-def stream_decoder(count: int, general: Callable[[bytes], Decoded]) -> Callable[[bytes], Decoded]:
-    """As `general`, for one topic whose messages have `count` doubles.
+def stream_decoder(body: str, general: Callable[[bytes], Fields]) -> Callable[[bytes], Fields]:
+    """As `general`, for one topic whose messages are a header and then the struct format `body`.
 
     Those that are laid out as the one before take a single step.
     """
-    doubles = struct.Struct(f"<{count}d")
-    size, unpack, name, frame_id = -1, doubles.unpack_from, b"", ""
+    after_header = struct.Struct(f"<{body}")
+    size, unpack, name, frame_id = -1, after_header.unpack_from, b"", ""
 
-    def decode(data: bytes) -> Decoded:
+    def decode(data: bytes) -> Fields:
         nonlocal size, unpack, name, frame_id
         if len(data) == size:
             fields = unpack(data)
             if fields[3] == name and fields[0] == LITTLE_ENDIAN:
                 return fields[1] * 1_000_000_000 + fields[2], frame_id, fields[4:]
-        if not (decoded := _decode(data, doubles)):
+        if not (decoded := _decode(data, after_header)):
             return general(data)
         end = _HEADER.size + _HEADER.unpack_from(data)[3]
         size, name, frame_id = len(data), data[12:end], decoded[1]
-        unpack = struct.Struct(f"<2s2xiI{len(name)}s{(4 - end) % 8}x{count}d").unpack_from
+        unpack = struct.Struct(f"<2s2xiI{len(name)}s{(4 - end) % 8}x{body}").unpack_from
         return decoded
 
     return decode
 
 
 @lru_cache(maxsize=64)
-def stamped_encoder(frame_id: str, count: int) -> Encode:
-    """For any message that is a header followed by `count` doubles."""
-    return _encoder(_START, _encode_strings(8, frame_id), count)
+def stamped_encoder(frame_id: str, body: str) -> Encode:
+    """For any message that is a header and then the struct format `body`."""
+    return _encoder(_START, _encode_strings(8, frame_id), body)
 
 
 @lru_cache(maxsize=16)
-def tf_encoder(parent: str, child: str) -> Encode:
+def tf_encoder(parent: str, child: str, body: str = "7d") -> Encode:
     """For a tf2_msgs/TFMessage of one transform: its translation, and its rotation as x y z w."""
-    return _encoder(_START + _COUNT.pack(1), _encode_strings(12, parent, child), 7)
+    return _encoder(_START + _COUNT.pack(1), _encode_strings(12, parent, child), body)
 
 
 def encode_stamped(stamp_ns: int, frame_id: str, values: Sequence[float]) -> bytes:
-    """One message of `stamped_encoder`."""
-    return stamped_encoder(frame_id, len(values))(stamp_ns, values)
+    """Any message that is a header followed by the doubles `values`."""
+    return stamped_encoder(frame_id, f"{len(values)}d")(stamp_ns, values)
 
 
 def encode_tf(
@@ -153,10 +157,10 @@ def _decode(data: bytes, doubles: struct.Struct) -> Decoded | None:
     return seconds * 1_000_000_000 + nanoseconds, frame_id, doubles.unpack_from(data, start)
 
 
-def _encoder(start: bytes, strings: bytes, count: int) -> Encode:
-    pack = struct.Struct(f"<{len(start)}sII{len(strings)}s{count}d").pack
+def _encoder(start: bytes, strings: bytes, body: str) -> Encode:
+    pack = struct.Struct(f"<{len(start)}sII{len(strings)}s{body}").pack
 
-    def encode(stamp_ns: int, values: Sequence[float]) -> bytes:
+    def encode(stamp_ns: int, values: Sequence[Any]) -> bytes:
         seconds = stamp_ns // 1_000_000_000 & 0xFFFFFFFF  # The mask gives an int32's bytes.
         return pack(start, seconds, stamp_ns % 1_000_000_000, strings, *values)
 

@@ -24,13 +24,21 @@ from vector_observer.core.state import Answer
 from vector_observer.core.step import first_attitude
 from vector_observer.messages import cdr
 from vector_observer.messages.frames import Frames
-from vector_observer.messages.readings import Calibration, Doubles
+from vector_observer.messages.readings import (
+    ACCEL,
+    FORMAT,
+    GYRO,
+    Calibration,
+    Readings,
+    marked_absent,
+)
 from vector_observer.messages.static_tree import StaticTree
 
 TF = "/tf"
 _VECTOR = "geometry_msgs/msg/Vector3Stamped"
 _POSE = "geometry_msgs/msg/PoseStamped"
-_READINGS = slice(cdr.ANGULAR_VELOCITY.start, None)
+_IMU = f"4d d24xd24xd {FORMAT}"  # the orientation, its covariance's diagonal, the readings
+_ROTATION = "24x4d"  # after a translation or a position of zero
 
 
 class Estimate(NamedTuple):
@@ -43,8 +51,8 @@ class Estimate(NamedTuple):
     at_rest: bool
 
 
-Build = Callable[[int, Doubles, Answer], bytes]
-"""Makes a message from a stamp, the doubles that `OutputBuilder.readings` gave, and an estimate."""
+Build = Callable[[int, Readings, Answer], bytes]
+"""Makes a message from a stamp, what `OutputBuilder.readings` gave, and an estimate."""
 
 
 class OutputBuilder:
@@ -57,7 +65,7 @@ class OutputBuilder:
         self.field: Vector = ZERO  # Set it to each magnetometer sample, as received.
         self._good_field = ZERO
         self._last_stamp = STAMP_LIMIT
-        self._last: Doubles = ()
+        self._last: Readings = ()
         self.configure(settings, parameters, "", StaticTree())
 
     def configure(
@@ -66,10 +74,11 @@ class OutputBuilder:
         """Follow the settings, the frame that the IMU's messages name, and /tf_static."""
         settings = {name: settings.get(name, s.default) for name, s in NODE_SETTINGS.items()}
         self.frames = frames = Frames(settings, imu_frame, tree)
-        self._encode_imu = cdr.stamped_encoder(frames.imu, cdr.IMU_DOUBLES)
-        self._encode_vector = cdr.stamped_encoder(frames.imu, 3)
-        self._encode_quaternion = cdr.stamped_encoder(frames.fixed, 4)
-        self._encode_tf = cdr.tf_encoder(frames.parent, frames.child)
+        self._encode_imu = cdr.stamped_encoder(frames.imu, _IMU)
+        self._encode_vector = cdr.stamped_encoder(frames.imu, "3d")
+        self._encode_quaternion = cdr.stamped_encoder(frames.fixed, "4d")
+        self._encode_pose = cdr.stamped_encoder(frames.fixed, _ROTATION)
+        self._encode_tf = cdr.tf_encoder(frames.parent, frames.child, _ROTATION)
         self._coefficients = derive(parameters)
         self._calibration = Calibration(self._coefficients)
         self._remove_bias = settings["remove_gyro_bias"]
@@ -101,8 +110,8 @@ class OutputBuilder:
         self.types = {topic: kind for wanted, topic, kind, _ in table if wanted}
         self.builds = {topic: build for wanted, topic, _, build in table if wanted and build}
 
-    def readings(self, stamp: int, values: Doubles, used: bool) -> Doubles | None:
-        """The doubles of an Imu message as they go out; None if it gets no answer.
+    def readings(self, stamp: int, values: Readings, used: bool) -> Readings | None:
+        """The readings of an Imu message as they go out; None if it gets no answer.
 
         A sample that the Estimator skipped is answered unless that would repeat or undo time. Its
         bad values must not reach a consumer: the last good ones stand in, marked as absent.
@@ -114,62 +123,56 @@ class OutputBuilder:
             return values
         if not self._last_stamp < stamp < STAMP_LIMIT:
             return None
-        marked = list(self._last)
-        marked[cdr.ANGULAR_VELOCITY_COVARIANCE.start] = -1.0
-        marked[cdr.LINEAR_ACCELERATION_COVARIANCE.start] = -1.0
-        return marked
+        return marked_absent(self._last)
 
-    def _data(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
-        attitude, bias, tilt, heading, _ = estimate
-        w, x, y, z = attitude
-        tilt *= tilt
-        data = [x, y, z, w, tilt, 0.0, 0.0, 0.0, tilt, 0.0, 0.0, 0.0, heading * heading]
-        data += values[_READINGS]
+    def _data(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
+        (w, x, y, z), bias, tilt, heading, _ = estimate
         if self._remove_bias:
-            data[cdr.ANGULAR_VELOCITY] = subtract(values[cdr.ANGULAR_VELOCITY], bias)
+            values = (*subtract(values[GYRO], bias), *values[GYRO.stop :])
         if self._remove_gravity:
-            gravity = rotate(conjugate(attitude), self._gravity)
-            data[cdr.LINEAR_ACCELERATION] = subtract(values[cdr.LINEAR_ACCELERATION], gravity)
-        return self._encode_imu(stamp, data)
+            gravity = rotate((w, -x, -y, -z), self._gravity)
+            values = (*values[: ACCEL.start], *subtract(values[ACCEL], gravity), values[-1])
+        tilt *= tilt
+        return self._encode_imu(stamp, (x, y, z, w, tilt, tilt, heading * heading, *values))
 
-    def _orientation(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _orientation(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         w, x, y, z = estimate[0]
         return self._encode_quaternion(stamp, (x, y, z, w))
 
-    def _bias(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _bias(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         return self._encode_vector(stamp, estimate[1])
 
-    def _tf(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _tf(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         frames, attitude = self.frames, estimate[0]
         if frames.mounting is not IDENTITY:
             attitude = frames.body_attitude(attitude)
         w, x, y, z = conjugate(attitude) if frames.reverse else attitude
-        return self._encode_tf(stamp, (0.0, 0.0, 0.0, x, y, z, w))
+        return self._encode_tf(stamp, (x, y, z, w))
 
-    def _body_pose(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _body_pose(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         return self._pose(stamp, self.frames.body_attitude(estimate[0]))
 
-    def _imu_pose(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _imu_pose(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         return self._pose(stamp, estimate[0])
 
     def _pose(self, stamp: int, attitude: Quaternion) -> bytes:
         w, x, y, z = attitude
-        return cdr.encode_stamped(stamp, self.frames.fixed, (0.0, 0.0, 0.0, x, y, z, w))
+        return self._encode_pose(stamp, (x, y, z, w))
 
-    def _angles(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _angles(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         return self._encode_vector(stamp, to_euler(estimate[0]))
 
-    def _raw_angles(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _raw_angles(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         """From this sample and the last good magnetometer sample alone, without the gyro."""
         c = self._coefficients
         if 0.0 < square(self.field) < math.inf:
             self._good_field = apply(c.mag_matrix, subtract(self.field, c.mag_bias))
-        acc = values[cdr.LINEAR_ACCELERATION]
+        acc = values[ACCEL]
         if c.use_mag and any(self._good_field):
             attitude = multiply(c.magnetic_world, east_north_up(acc, self._good_field))
         else:
             attitude = multiply(c.free_world, first_attitude(acc))
         return self._encode_vector(stamp, to_euler(attitude))
 
-    def _steady_state(self, stamp: int, values: Doubles, estimate: Answer) -> bytes:
+    def _steady_state(self, stamp: int, values: Readings, estimate: Answer) -> bytes:
         return cdr.encode_bool(estimate[4])

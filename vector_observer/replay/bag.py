@@ -14,6 +14,7 @@ from vector_observer.logs.bags.writer import Write
 from vector_observer.logs.recording import Recording
 from vector_observer.messages import cdr
 from vector_observer.messages.outputs import Estimate, OutputBuilder
+from vector_observer.messages.readings import from_doubles
 from vector_observer.messages.static_tree import StaticTree
 
 SMOOTHED_TOPIC = "/imu/smoothed"
@@ -45,7 +46,7 @@ class NodeMessages:
         builder = self._builder
         for stamp, doubles, field, used, estimate in _rows(recording, result):
             builder.field = field or builder.field
-            values = builder.readings(stamp, doubles, used)
+            values = builder.readings(stamp, from_doubles(doubles), used)
             if values is None:
                 continue
             if self._must_say_smoothed:

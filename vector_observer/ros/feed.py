@@ -8,11 +8,9 @@ from time import monotonic_ns
 from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.estimator import Estimator
 from vector_observer.messages import cdr
-from vector_observer.messages.readings import Doubles
+from vector_observer.messages.readings import ACCEL, GYRO, Readings, from_doubles, to_doubles
 from vector_observer.messages.split_imu import ImuJoiner
 from vector_observer.ros.outputs.answers import Answers
-
-_GYRO, _ACCEL, _FIELD = cdr.ANGULAR_VELOCITY, cdr.LINEAR_ACCELERATION, cdr.MAGNETIC_FIELD
 
 
 class Feed:
@@ -28,39 +26,43 @@ class Feed:
         self.imu_frame: str | None = None
         self.mag_frame: str | None = None
         self.body_velocity_frame: str | None = None
-        self.values: Doubles = ()  # of the last IMU sample
+        self.readings: Readings = ()  # of the last IMU sample
         self.arrival: Callable[[], int] = monotonic_ns  # stands in for stamps that are of no use
         self._last_mag: tuple[int, Vector] | None = None
 
-    def on_gyro(self, stamp: int, frame: str, values: Doubles) -> None:
-        if sample := self.joiner.gyro((stamp, frame, values)):
-            self.on_imu(*sample, 0)
+    def on_gyro(self, stamp: int, frame: str, readings: Readings) -> None:
+        self._on_joined(self.joiner.gyro((stamp, frame, to_doubles(readings))))
 
-    def on_accel(self, stamp: int, frame: str, values: Doubles) -> None:
-        self.joiner.accel((stamp, frame, values))
+    def on_accel(self, stamp: int, frame: str, readings: Readings) -> None:
+        self.joiner.accel((stamp, frame, to_doubles(readings)))
 
-    def on_imu(self, stamp: int, frame: str, values: Doubles, clipped: int | None = None) -> None:
+    def _on_joined(self, sample: cdr.Decoded | None) -> None:
+        if sample:
+            self.on_imu(sample[0], sample[1], from_doubles(sample[2]), 0)
+
+    def on_imu(
+        self, stamp: int, frame: str, readings: Readings, clipped: int | None = None
+    ) -> None:
         """Without `clipped` it is an Imu message, which may hold just one of the sensors."""
-        gyr, acc = values[_GYRO], values[_ACCEL]
+        gyr, acc = readings[GYRO], readings[ACCEL]
         if clipped is None and not (self.joiner.whole and abs(gyr[2] * acc[2]) > 0.0):
-            if sample := self.joiner.either((stamp, frame, values)):
-                self.on_imu(*sample, 0)
+            self._on_joined(self.joiner.either((stamp, frame, to_doubles(readings))))
             return
         if frame != self.imu_frame:
             self._answers.release()  # They go out under the frame that they came with.
             self.imu_frame = frame
             self._on_new_frame()
-        self.values = values
+        self.readings = readings
         estimator = self._estimator
         used = estimator.update_imu(stamp, gyr, acc, self.arrival(), clipped or 0)
-        self._answers.answer(stamp, values, used)
+        self._answers.answer(stamp, readings, used)
         estimator.correct()  # Nobody waits for it now.
 
-    def on_mag(self, stamp: int, frame: str, values: Doubles) -> None:
+    def on_mag(self, stamp: int, frame: str, field: Vector) -> None:
         if frame != self.mag_frame:
             self.mag_frame = frame
             self._on_new_frame()
-        self._answers.builder.field = field = values[_FIELD]
+        self._answers.builder.field = field
         self._last_mag = stamp, field
         self._estimator.update_mag(stamp, field)
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from test.ros.harness import TFMessage, needs_tf, stamp_of, with_header, wxyz, xyz
-from vector_observer.messages import cdr
-from vector_observer.ros.inputs.decoding import TWISTS, decode_imu, decode_mag, decode_velocity
+from vector_observer.messages import cdr, readings
+from vector_observer.ros.inputs.decoding import TWISTS, decode_velocity, imu_decoder, mag_decoder
 
 from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped  # isort: skip
 from nav_msgs.msg import Odometry  # isort: skip
@@ -66,11 +66,16 @@ def test_rclpy_reads_the_encoded_tf(stamp, parent, child, rotation):
     assert wxyz(link.transform.rotation) == (rotation[3], *rotation[:3])
 
 
-@pytest.mark.parametrize(("decode", "count"), [(decode_imu, 37), (decode_mag, 12)])
-def test_big_endian_falls_back_on_rclpy(decode, count):
-    values = tuple(float(index) for index in range(count))
-    data = struct.pack(f">4xiII4s{count}d", 5, 6, 4, b"imu", *values)
-    assert decode(data) == (5_000_000_006, "imu", values)
+@pytest.mark.parametrize(
+    ("decoder", "count", "kept"),
+    [(imu_decoder, 37, readings.from_doubles), (mag_decoder, 12, lambda values: values[:3])],
+)
+def test_big_endian_falls_back_on_rclpy(decoder, count, kept):
+    values, decode = tuple(float(index) for index in range(count)), decoder()
+    little = cdr.encode_stamped(5_000_000_006, "imu", values)
+    big = struct.pack(f">4xiII4s{count}d", 5, 6, 4, b"imu", *values)
+    for data in (little, little, big):
+        assert decode(data) == (5_000_000_006, "imu", kept(values))
 
 
 @pytest.mark.parametrize("kind", TWISTS)

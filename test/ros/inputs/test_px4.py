@@ -6,7 +6,7 @@ import pytest
 
 from test.ros.harness import FIELD, GRAVITY, Probe, degrees_between, stamp_of, wxyz, xyz
 from vector_observer.core.algebra.rotation import conjugate, from_euler, rotate
-from vector_observer.messages import cdr, px4
+from vector_observer.messages import px4, readings
 from vector_observer.ros.inputs.px4 import imu_decoders
 
 from rclpy.serialization import serialize_message  # isort: skip
@@ -31,8 +31,8 @@ def test_clipping_flags_and_an_invalid_acceleration():
         gyro_clipping=1,
     )
     _, _, values, clipped = decode(serialize_message(message))
-    assert values[cdr.ANGULAR_VELOCITY] == (1.0, -2.0, -3.0)
-    assert all(map(math.isnan, values[cdr.LINEAR_ACCELERATION]))
+    assert values[readings.GYRO] == (1.0, -2.0, -3.0)
+    assert all(map(math.isnan, values[readings.ACCEL]))
     assert clipped == 0b001100
 
 

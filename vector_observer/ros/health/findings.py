@@ -9,15 +9,15 @@ from rclpy.node import Node
 
 from vector_observer.core.health.tally import Finding, Health
 from vector_observer.core.parameters.values import Parameters
-from vector_observer.messages import cdr
+from vector_observer.messages.readings import ABSENT, ACCEL, ACCEL_COVARIANCE, GYRO, GYRO_COVARIANCE
 from vector_observer.ros.feed import Feed
 from vector_observer.ros.inputs.sensors import Sensors
 from vector_observer.ros.inputs.silence import describe_silence
 from vector_observer.ros.outputs.outlet import Outlet
 
 _VECTORS = (
-    ("angular_velocity", cdr.ANGULAR_VELOCITY, cdr.ANGULAR_VELOCITY_COVARIANCE),
-    ("linear_acceleration", cdr.LINEAR_ACCELERATION, cdr.LINEAR_ACCELERATION_COVARIANCE),
+    ("angular_velocity", GYRO, GYRO_COVARIANCE),
+    ("linear_acceleration", ACCEL, ACCEL_COVARIANCE),
 )
 _TWO_TOPICS = "remap it to the topic with the gyro, and name the accelerometer's in accel_topic"
 
@@ -62,9 +62,9 @@ class NodeFindings:
 
     def _absent_fields(self) -> Iterator[tuple[str, str]]:
         """A covariance of −1 marks a field as absent, but some drivers so mark good values too."""
-        values, joiner, topic = self._feed.values, self._feed.joiner, self._sensors.topics["imu"]
+        values, joiner, topic = self._feed.readings, self._feed.joiner, self._sensors.topics["imu"]
         for name, vector, covariance in _VECTORS if values else ():
-            if values[covariance.start] == -1.0 and not any(values[vector]):
+            if values[covariance].startswith(ABSENT) and not any(values[vector]):
                 yield f"no_{name}", f"{topic.name} marks {name} as absent: {_TWO_TOPICS}"
         if lacking := joiner.lacking:
             yield f"no_{lacking}", f"{topic.name} brings no {lacking}: {_TWO_TOPICS}"

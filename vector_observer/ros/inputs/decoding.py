@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped
@@ -11,7 +12,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, MagneticField
 
 from vector_observer.core.algebra.vector import Vector
-from vector_observer.messages import cdr
+from vector_observer.messages import cdr, readings
 from vector_observer.messages.velocity import Measured, from_twist
 
 Velocity = tuple[int, str, Vector, Vector]
@@ -22,6 +23,26 @@ TWISTS = {
     TwistWithCovarianceStamped: cdr.decode_twist_with_covariance,
     Odometry: cdr.decode_odometry,
 }
+
+
+def imu_decoder() -> Callable[[bytes], cdr.Fields]:
+    """For one topic. It gives `Readings`."""
+
+    def general(data: bytes) -> cdr.Fields:
+        stamp, frame, values = decode_imu(data)
+        return stamp, frame, readings.from_doubles(values)
+
+    return cdr.stream_decoder(f"{8 * cdr.ANGULAR_VELOCITY.start}x{readings.FORMAT}", general)
+
+
+def mag_decoder() -> Callable[[bytes], cdr.Fields]:
+    """For one topic. It gives the field alone."""
+
+    def general(data: bytes) -> cdr.Fields:
+        stamp, frame, values = decode_mag(data)
+        return stamp, frame, values[cdr.MAGNETIC_FIELD]
+
+    return cdr.stream_decoder("3d72x", general)
 
 
 def decode_imu(data: bytes) -> cdr.Decoded:

@@ -9,21 +9,21 @@ from rclpy.serialization import deserialize_message
 
 from vector_observer.errors import InputError
 from vector_observer.messages import cdr, px4
+from vector_observer.messages.readings import Readings
 from vector_observer.ros.inputs.decoding import Velocity, measured
 from vector_observer.ros.inputs.topic import Decoder
 
-_UNKNOWN = (0.0,) * 9
-_NO_ORIENTATION = (0.0, 0.0, 0.0, 1.0, -1.0, *_UNKNOWN[1:])
+_UNKNOWN = bytes(72)  # a covariance of zeros
 
 
 def imu_decoders() -> dict[Any, Decoder]:
     kind = _kind("SensorCombined")
 
-    def decode(data: bytes) -> tuple[int, str, tuple[float, ...], int]:
+    def decode(data: bytes) -> tuple[int, str, Readings, int]:
         message = deserialize_message(data, kind)
         valid = message.accelerometer_timestamp_relative != px4.NO_ACCEL
         acc = _flu(message.accelerometer_m_s2, 1.0 if valid else math.nan)
-        values = (*_NO_ORIENTATION, *_flu(message.gyro_rad, 1.0), *_UNKNOWN, *acc, *_UNKNOWN)
+        values = (*_flu(message.gyro_rad, 1.0), _UNKNOWN, *acc, _UNKNOWN)
         clipped = px4.clipped(message.accelerometer_clipping, message.gyro_clipping)
         return 1000 * message.timestamp, px4.FRAME, values, clipped
 

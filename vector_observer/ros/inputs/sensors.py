@@ -11,7 +11,6 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
 from vector_observer.errors import InputError
-from vector_observer.messages import cdr
 from vector_observer.ros.feed import Feed
 from vector_observer.ros.inputs import decoding, px4
 from vector_observer.ros.inputs.stream import Stream
@@ -45,8 +44,7 @@ class Sensors:
         else:
             handle = feed.on_gyro if names["accel_topic"] else feed.on_imu
             imu = Topic(node, variant.imu_topic, _imus(), handle)
-            decode = cdr.stream_decoder(cdr.MAGNETIC_FIELD_DOUBLES, decoding.decode_mag)
-            self._mag = variant.mag_topic, {MagneticField: decode}
+            self._mag = variant.mag_topic, {MagneticField: decoding.mag_decoder()}
         self.topics = {"imu": imu}
         self.stream = Stream(node, imu, lock)
         if names["accel_topic"]:
@@ -92,7 +90,7 @@ class Sensors:
 
 
 def _imus() -> dict[Any, Decoder]:
-    return {Imu: cdr.stream_decoder(cdr.IMU_DOUBLES, decoding.decode_imu)}
+    return {Imu: decoding.imu_decoder()}
 
 
 def _twists(world: bool) -> dict[Any, Decoder]:

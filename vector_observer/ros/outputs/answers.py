@@ -15,7 +15,7 @@ from vector_observer.core.estimator import Estimator
 from vector_observer.core.first_heading import Answer, FirstHeading
 from vector_observer.core.output import LONGEST_HOLD
 from vector_observer.messages.outputs import TF, Build, Estimate, OutputBuilder
-from vector_observer.messages.readings import Doubles
+from vector_observer.messages.readings import Readings
 from vector_observer.ros import qos
 from vector_observer.ros.outputs.outlet import Outlet
 from vector_observer.ros.settings import Settings
@@ -24,7 +24,7 @@ from vector_observer.ros.variants import Variant
 
 _KINDS = {k.__name__: k for k in (Imu, PoseStamped, QuaternionStamped, Vector3Stamped, Bool)}
 
-_Held = tuple[int, Doubles, Estimate, Vector]  # the stamp, the readings, the estimate, the field
+_Held = tuple[int, Readings, Estimate, Vector]  # the stamp, the readings, the estimate, the field
 
 
 class Answers:
@@ -74,8 +74,8 @@ class Answers:
             self.problems = {code: text for code, text in self.problems.items() if "base" in code}
         self.recount()
 
-    def answer(self, stamp: int, values: Doubles, used: bool) -> None:
-        """Publish the estimate that followed the Imu message with this stamp and these doubles."""
+    def answer(self, stamp: int, values: Readings, used: bool) -> None:
+        """Publish the estimate that followed the Imu message with this stamp and these readings."""
         estimator = self._estimator
         readings = self.builder.readings(stamp, values, used)
         if readings is None or not (used or estimator.ready):
