@@ -1,9 +1,11 @@
 """Starting and stopping."""
 
+import os
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -58,3 +60,11 @@ def test_options_outside_ros_args_are_not_ignored(arguments, code):
     done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
     assert done.returncode == code
     assert "after --ros-args" in done.stdout
+
+
+def test_only_the_timer_thread_of_fast_dds_is_made_to_wait_its_turn(start):
+    node, _ = start()
+    for thread in Path("/proc", str(node.process.pid), "task").iterdir():
+        is_timer = (thread / "comm").read_text().startswith("dds.ev.")
+        expected = os.SCHED_BATCH if is_timer else os.sched_getscheduler(0)
+        assert os.sched_getscheduler(int(thread.name)) == expected

@@ -7,6 +7,7 @@ import sys
 from itertools import takewhile
 
 from vector_observer.errors import InputError, MissingExtraError, require
+from vector_observer.ros.scheduling import defer_dds_timers
 from vector_observer.ros.variants import COMPLEMENTARY, MADGWICK, OBSERVER, Variant
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -61,6 +62,7 @@ def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
         raise InputError(f"ROS refused the arguments or a parameter file: {error}") from error
     try:
         node = ObserverNode(variant, report_period)
+        defer_dds_timers()
         try:
             with serving_services(node, node.lock) as services:
                 node.get_logger().info(f"ready: {node.summary()}")
