@@ -7,7 +7,7 @@ import sys
 from itertools import takewhile
 
 from vector_observer.errors import InputError, MissingExtraError, require
-from vector_observer.ros.scheduling import defer_dds_timers
+from vector_observer.ros.threads.scheduling import defer_dds_timers
 from vector_observer.ros.variants import COMPLEMENTARY, MADGWICK, OBSERVER, Variant
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -54,7 +54,7 @@ def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
     from rclpy.signals import SignalHandlerOptions
 
     from vector_observer.ros.node import ObserverNode
-    from vector_observer.ros.services import serving_services
+    from vector_observer.ros.threads.services import serving_services
 
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -13,10 +13,10 @@ from vector_observer.ros.feed import Feed
 from vector_observer.ros.health.diagnostics import Diagnostics
 from vector_observer.ros.inputs.sensors import Sensors
 from vector_observer.ros.inputs.sim_clock import SimClock
-from vector_observer.ros.machine_code import MachineCode
 from vector_observer.ros.mounting import Mounting
 from vector_observer.ros.outputs.answers import Answers
 from vector_observer.ros.settings import ReloadableNode, Settings
+from vector_observer.ros.threads.machine_code import MachineCode
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 

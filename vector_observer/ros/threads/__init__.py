@@ -1,0 +1,1 @@
+"""What runs beside the thread that answers the sensors: services, DDS's timers, a compile."""
