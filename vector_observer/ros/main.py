@@ -54,6 +54,7 @@ def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
     from rclpy.signals import SignalHandlerOptions
 
     from vector_observer.ros.node import ObserverNode
+    from vector_observer.ros.threads.machine_code import loading_machine_code
     from vector_observer.ros.threads.services import serving_services
 
     try:
@@ -63,13 +64,14 @@ def _serve(variant: Variant, report_period: float, signals: list[int]) -> None:
     try:
         node = ObserverNode(variant, report_period)
         defer_dds_timers()
-        try:
-            with serving_services(node, node.lock) as services:
-                node.get_logger().info(f"ready: {node.summary()}")
-                while not signals and not services.done():
-                    node.serve()
-        finally:
-            node.destroy_node()
+        with (
+            serving_services(node, node.lock) as services,
+            loading_machine_code(node.compiled, node.get_logger()),
+        ):
+            node.get_logger().info(f"ready: {node.summary()}")
+            while not signals and not services.done():
+                node.serve()
+        node.destroy_node()
     except ParameterException as error:  # one of rclpy's own, such as use_sim_time
         raise InputError(str(error)) from error
     finally:

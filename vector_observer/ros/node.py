@@ -8,6 +8,7 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
+from vector_observer.core.compiled_estimator import CompiledEstimator
 from vector_observer.core.estimator import Estimator
 from vector_observer.ros.feed import Feed
 from vector_observer.ros.health.diagnostics import Diagnostics
@@ -16,7 +17,6 @@ from vector_observer.ros.inputs.sim_clock import SimClock
 from vector_observer.ros.mounting import Mounting
 from vector_observer.ros.outputs.answers import Answers
 from vector_observer.ros.settings import ReloadableNode, Settings
-from vector_observer.ros.threads.machine_code import MachineCode
 from vector_observer.ros.transforms import Transforms
 from vector_observer.ros.variants import Variant
 
@@ -31,13 +31,8 @@ class ObserverNode(ReloadableNode):
         super().__init__(variant.node_name)
         self.lock = threading.Lock()
         self._settings = settings = Settings(self, variant)
-        self._machine_code = (
-            MachineCode(self, settings.parameters) if settings["use_numba"] else None
-        )
-        estimator = (
-            self._machine_code.estimator if self._machine_code else Estimator(settings.parameters)
-        )
-        self._estimator = estimator
+        self.compiled = CompiledEstimator(settings.parameters) if settings["use_numba"] else None
+        self._estimator = estimator = self.compiled or Estimator(settings.parameters)
         estimator.velocity_expected = bool(settings["world_velocity_topic"])
         self._transforms = Transforms(self)
         self._answers = Answers(self, variant, settings, estimator, self._transforms)
@@ -54,8 +49,6 @@ class ObserverNode(ReloadableNode):
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         settings.follow(self._configure)
-        if self._machine_code:
-            self._machine_code.start()
 
     @property
     def subscriptions(self) -> list[Any]:
@@ -66,11 +59,6 @@ class ObserverNode(ReloadableNode):
     def waitables(self) -> list[Any]:
         """Nor rclpy's QoS event handlers, which would keep the subscriptions in its wait set."""
         return []
-
-    def destroy_node(self) -> None:
-        if self._machine_code:
-            self._machine_code.close()
-        super().destroy_node()
 
     def summary(self) -> str:
         topics = " and ".join(topic.name for topic in self._sensors.topics.values())
@@ -92,8 +80,8 @@ class ObserverNode(ReloadableNode):
             self._report_at = max(self._report_at + self._report_period, now)
             self._answers.recount()
             self._diagnostics.report(self._answers.problems | self._mounting.problems)
-        if self._machine_code:
-            self._machine_code.estimator.resume()
+        if self.compiled:
+            self.compiled.resume()
 
     def _configure(self) -> None:
         """Follow a change of the settings, of static TF or of the sensors' frames."""
