@@ -30,7 +30,9 @@ _NEEDS = dict.fromkeys(_FOLDERS, _TOOLS) | {
     "files": (),
     "launch": (),
     "ros": ("rclpy",),
+    "core/filter/test_field_recordings.py": _TOOLS,
     "core/filter/test_real_data.py": _TOOLS,
+    "core/filter/test_sweep.py": _TOOLS,
     "ros/test_fitted_parameters.py": _TOOLS,
 }
 _MISSING = {

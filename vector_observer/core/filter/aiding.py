@@ -38,11 +38,13 @@ from vector_observer.core.intake.velocity import Velocimeter
 from vector_observer.core.parameters.coefficients import Coefficients
 
 # What the cruise measurement's noise covers, and so the prediction must once that is gone:
-_FORCE_NOISE = 0.02  # m/s/√s
-_FORCE_ERROR = 0.1  # √s, of the acceleration: timing, scale and the antenna's swing
-_OFFSET_WANDER = 0.002  # m/s²/√s, with vibration and temperature
+_FORCE_NOISE = 0.014  # m/s/√s
+_FORCE_ERROR = 0.068  # √s, of the acceleration: timing, scale and the antenna's swing
+_OFFSET_WANDER = (
+    0.003  # 1/√s, of the acceleration: errors of scale and vibration look like an offset
+)
 _UNDER_WAY = 0.5  # m/s of world velocity that no receiver's noise explains
-_VISIBLE_TURN = 0.15  # m/s², speed times the doubt of the bias
+_VISIBLE_TURN = 0.18  # m/s², speed times the doubt of the bias
 _MISLED = 0.05  # rad, by which a velocity in the wrong axes may have tilted the estimate
 
 
@@ -75,9 +77,10 @@ def measure_velocities(
     note_window(s.history, m)
     follow_imu(s.world.check, m)
     if s.world.active or is_used(s.body.aid, m):
-        noise = _FORCE_NOISE * _FORCE_NOISE + _FORCE_ERROR * _FORCE_ERROR * square(m.acceleration)
+        pushed = square(m.acceleration)
+        noise = _FORCE_NOISE * _FORCE_NOISE + _FORCE_ERROR * _FORCE_ERROR * pushed
         add_variance(k, VELOCITY, 3, noise * m.time)
-        add_variance(k, ACCEL_OFFSET, 3, _OFFSET_WANDER * _OFFSET_WANDER * m.time)
+        add_variance(k, ACCEL_OFFSET, 3, _OFFSET_WANDER * _OFFSET_WANDER * pushed * m.time)
     was_active = s.world.active
     if world.fresh:
         s.heard = m.now

@@ -61,6 +61,7 @@ from vector_observer.core.filter.nominal import (
 from vector_observer.core.filter.prediction import note_bias_step, predict
 from vector_observer.core.filter.reading import tilt_allowance
 from vector_observer.core.filter.recovery import (
+    NONLINEAR,
     bias_doubt,
     disagreement,
     doubt_lasting_disagreement,
@@ -103,7 +104,10 @@ def correct_belief(
     if not c.extended:
         return _correct_fixed_gain(b, w, c)
 
-    predict(k, x, b.drift, m, w, note_missed_turns(k, b.recovery, m, w, c), c)
+    missed = note_missed_turns(k, b.recovery, m, w, c)
+    if missed > NONLINEAR * NONLINEAR:
+        b.north.relearn = b.north.provisional = b.north.has_field
+    predict(k, x, b.drift, m, w, missed, c)
     _measure_motion(b, world, body, trusts_field, c)
     found = _measure_field(b, fields, c) if m.has_field and trusts_field else 0
     measure_rest(k, x, b.rest, m, travel(b.aiding, m), tilt_doubt(b.recovery, c), c)
@@ -238,6 +242,7 @@ def _recover(b: Belief, c: Coefficients) -> int:
 def _correct_fixed_gain(b: Belief, w: Window, c: Coefficients) -> int:
     """The paper's observer alone. Rest is judged, against the bias's prior, but not used."""
     x, observer = b.nominal, b.fixed_gain
+    b.recovery.calm += w.time
     measure_rest(b.kalman, x, b.rest, b.motion, 0, 0.0, c)
     _pull_vectors(b, w, w.attitude, 1.0, c)
     turn = levelling(observer.alpha_hat)

@@ -41,11 +41,11 @@ from vector_observer.core.intake.window import Window
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
 _ACCEL_OFFSET = 0.043  # m/s², of a consumer accelerometer
-_OFFSET_LIFE = 1e5  # s in which it wanders by as much
-_GAIN_ERROR = 0.007  # of a gyro's or an accelerometer's scale
-_CLIPPED_FORCE = 4.0  # m/s/√s that an axis misses while it is clipped or frozen
-_DRIFT_TIME = 4.0  # s for which a bias that has been moving goes on
-_FASTEST_DRIFT = 0.0004  # rad/s², of a gyro that warms up; a faster change is the filter's own
+_OFFSET_LIFE = 220000.0  # s in which it wanders by as much
+_GAIN_ERROR = 0.0053  # of a gyro's or an accelerometer's scale
+_CLIPPED_FORCE = 5.0  # m/s/√s that an axis misses while it is clipped or frozen
+_DRIFT_TIME = 5.1  # s for which a bias that has been moving goes on
+_FASTEST_DRIFT = 0.00048  # rad/s², of a gyro that warms up; a faster change is the filter's own
 
 
 @dataclass(slots=True)

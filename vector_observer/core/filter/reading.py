@@ -23,15 +23,16 @@ from vector_observer.core.filter.nominal import (
     YAW,
     wrap,
 )
+from vector_observer.core.intake.magnetometer import MAG_TIMEOUT
 from vector_observer.core.parameters.coefficients import Coefficients
 
 TILT_FLOOR = 0.002  # rad; vibration and timing, which no filter sees
 HEADING_FLOOR = math.radians(1.0)  # the same for a calibrated magnetometer
-SMALL_IRON = 0.12  # of the field's strength; soft iron and an uneven field mimic less
+SMALL_IRON = 0.15  # of the field's strength; soft iron and an uneven field mimic less
 
-_PER_SPEED = 0.0084  # rad of tilt for each m/s of innovation
-_PER_LEAN = 0.06  # rad for each m/s² that lasts
-_THROWN = 0.28  # of the square of the angle by which the heading has been thrown over
+_PER_SPEED = 0.009  # rad of tilt for each m/s of innovation
+_PER_LEAN = 0.043  # rad for each m/s² that lasts
+_THROWN = 0.24  # of the square of the angle by which the heading has been thrown over
 _DECLINATION = 0.15  # rad, the usual error of the parameter
 
 
@@ -84,10 +85,13 @@ def _read_magnetic(b: Belief, c: Coefficients) -> float:
     per_iron, absence = solve(block(covariance, IRON, IRON), shared), iron_absence(b)
     shift = -absence * dot(per_iron, x.iron)
     r.yaw = shift - x.field_angle - c.declination
-    dip = x.field_vertical / horizontal(x)  # by which it magnifies a tilt about north
+    variance = max(variance - absence * dot(per_iron, shared), 0.0) + shift * shift
     r.heading_allowance += _THROWN * b.disturbance.doubt
+    if b.motion.field_interval > MAG_TIMEOUT:
+        return variance
+    dip = x.field_vertical / horizontal(x)  # by which it magnifies a tilt about north
     r.heading_allowance += 0.25 * dip * dip * tilt_allowance(b.cruise)
-    return max(variance - absence * dot(per_iron, shared), 0.0) + shift * shift
+    return min(variance, 1.0)  # the linear model overrates what a doubtful tilt does to a compass
 
 
 def _read_true(b: Belief, magnetic_variance: float, c: Coefficients) -> float:

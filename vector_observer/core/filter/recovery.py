@@ -39,16 +39,16 @@ from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
 UP: Vector = (0.0, 0.0, 1.0)
 
-_USUAL_SPEED = 1.2  # m/s; a smaller change of speed is no disagreement
-_TILT_RATE = 0.017  # 1/s at which a disagreement's square goes into the tilt's variance
-_TUMBLING_RATE = 0.03  # 1/s more for a body that tumbles, which is no vehicle speeding up
-_BIAS_RATE = 4e-05  # 1/s³, the same into the bias's
-_WORST_GYRO = 0.2  # s²: times the square of the tumbling rate, what a poor gyro loses
+_USUAL_SPEED = 5.7  # m/s; a smaller change of speed is no disagreement
+_TILT_RATE = 0.014  # 1/s at which a disagreement's square goes into the tilt's variance
+_TUMBLING_RATE = 0.066  # 1/s more for a body that tumbles, which is no vehicle speeding up
+_BIAS_RATE = 4.8e-05  # 1/s³, the same into the bias's
+_WORST_GYRO = 0.44  # s²: times the square of the tumbling rate, what a poor gyro loses
 _SHOCK = 3.0  # g from one window to the next, beyond what is usual lately
-_SHOCK_TURN = 0.15  # rad per g beyond that, by which a shock may upset the gyro
-_NONLINEAR = 0.45  # rad
+_SHOCK_TURN = 0.3  # rad per g beyond that, by which a shock may upset the gyro
+NONLINEAR = 0.45  # rad, beyond which the linear model fails
 _WITNESSED = 0.3  # of max_speed_change, if the field shows the same tilt
-_REPEAT = 6.0  # the bias may be wrong by this many times the error per time since the last
+_REPEAT = 11.0  # the bias may be wrong by this many times the error per time since the last
 _LARGEST_BIAS = 0.3  # rad/s
 _FIELD_PATIENCE = 12.0  # s, longer than a magnet takes to pass
 
@@ -81,11 +81,11 @@ def note_missed_turns(k: Kalman, s: Recovery, m: Motion, w: Window, c: Coefficie
     s.since_blind = s.since_blind + m.time if w.accel_blind == ZERO else 0.0
     lost = w.lost * w.lost
     if shock > 0.0:
-        lost += min(shock * _SHOCK_TURN, _NONLINEAR) * min(shock * _SHOCK_TURN, _NONLINEAR)
+        lost += min(shock * _SHOCK_TURN, NONLINEAR) * min(shock * _SHOCK_TURN, NONLINEAR)
         add_variance(k, VELOCITY, 3, square(scale(m.force, m.time)))
     if lost > 0.0 and c.recovery:
         s.missed, s.since_missed = s.missed + lost, 0.0
-    memory = min(s.since_missed, MOMENT)
+    memory = min(max(s.since_missed - m.time, 0.0), MOMENT)  # not of the shock's own window
     s.up = blend(s.up, scale(m.force, 1.0 / GRAVITY), share(m.time, memory))
     s.length += (norm(m.force) / GRAVITY - s.length) * m.moment
     return max(lost - square(w.lost_axes), 0.0) if c.recovery else 0.0
@@ -131,9 +131,9 @@ def disagreement(s: Recovery) -> float:
 
 def has_missed_turn(s: Recovery) -> bool:
     """Whether the gyro has missed a turn too large for the linear model."""
-    if 9.0 * s.missed < _NONLINEAR * _NONLINEAR or s.since_missed < 0.5 * MOMENT:
+    if 9.0 * s.missed < NONLINEAR * NONLINEAR or s.since_missed < 0.5 * MOMENT:
         return False
-    return _NONLINEAR * _NONLINEAR < disagreement(s) < 9.0 * s.missed and square(s.up) > 0.5
+    return NONLINEAR * NONLINEAR < disagreement(s) < 9.0 * s.missed and square(s.up) > 0.5
 
 
 def has_run_away(s: Recovery, x: Nominal, d: Disturbance, m: Motion, c: Coefficients) -> bool:

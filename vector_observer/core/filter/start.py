@@ -59,7 +59,7 @@ def anchor(b: Belief, beta: Vector, c: Coefficients) -> None:
     b.north.has_field, b.north.relearn = True, False
     observer = b.fixed_gain
     observer.beta_hat, observer.heading_variance, observer.unchecked = beta, 0.01, 0.0
-    b.motion.has_field = True
+    b.motion.has_field, b.motion.field_interval = True, b.motion.time
 
 
 def restart(b: Belief, up: Vector, variance: float) -> None:

@@ -25,6 +25,7 @@ def cross_gap(w: Window, before: Vector, after: Vector, b_hat: Vector, gap: floa
     lost, lost_axes = w.lost, w.lost_axes
     open_window(w, w.attitude)
     w.lost, w.lost_axes = math.hypot(lost, missed), lost_axes
+    w.accel_blind = (gap, gap, gap)
     return missed * missed
 
 

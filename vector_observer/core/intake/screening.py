@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from vector_observer.core.algebra.vector import ZERO, Vector, apply, scale, subtract
+from vector_observer.core.algebra.vector import ZERO, Vector, apply, scale, square, subtract
 from vector_observer.core.dialect import inlined
 from vector_observer.core.intake import events
 from vector_observer.core.intake.clipping import Range, watch_range
@@ -24,6 +24,7 @@ GYRO_LIMIT = 100.0  # rad/s; the widest MEMS range is 70
 _GYRO_JUMP = 25.0  # rad/s from one sample to the next, and
 _GYRO_SLEW = 4000.0  # rad/s²: more than both is a spike
 _ACCEL_SPIKE = 50.0  # g
+_IMPACT = 4.0  # g
 _LOWEST_RATE, _LOWEST_FORCE = 2.0, 1.5  # rad/s and g; no sensor's range is below them
 _SMOOTH_STEP = 0.05  # rad/s and g that even a quiet body's readings may step by
 
@@ -80,7 +81,7 @@ def screen_imu(
     jump = x * x + y * y + z * z
     if rate > GYRO_LIMIT * GYRO_LIMIT or (
         jump > _GYRO_JUMP * _GYRO_JUMP and math.sqrt(jump) > _GYRO_SLEW * clock.period
-        and not imu.jumped
+        and not (imu.jumped or _in_impact(imu))
     ):  # fmt: skip
         imu.jumped = True
         return events.GYRO_SPIKE
@@ -114,6 +115,11 @@ def screen_imu(
         watch_range(imu.accel_range, imu.accel, clipped, lowest, dt, clock.elapsed, False)
         found |= events.ACCEL_CLIPPED if imu.accel_range.blind != ZERO else 0
     return found | events.HELD if imu.gyro.frozen or imu.accel.frozen else found
+
+
+def _in_impact(imu: Imu) -> bool:
+    """Whether the last sample felt a blow, in which a jump of the gyro is real."""
+    return square(imu.accel.last) * imu.unit.inverse * imu.unit.inverse > _IMPACT * _IMPACT
 
 
 def _compare(imu: Imu, gyr: Vector, acc: Vector) -> int:

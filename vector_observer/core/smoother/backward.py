@@ -24,7 +24,6 @@ from vector_observer.core.dialect import clear
 from vector_observer.core.filter.belief import RELATIVE
 from vector_observer.core.filter.kalman import EPOCH, KIND, PROPAGATION, UPDATE
 from vector_observer.core.filter.nominal import UNKNOWN_VARIANCE
-from vector_observer.core.filter.reading import TILT_FLOOR
 from vector_observer.core.smoother.adjoint import (
     Adjoint,
     smoothed_error,
@@ -34,6 +33,7 @@ from vector_observer.core.smoother.adjoint import (
     variance_gained,
 )
 from vector_observer.core.smoother.tape import (
+    AT_REST,
     ATTITUDE,
     END,
     EPOCH_ROWS,
@@ -55,6 +55,8 @@ from vector_observer.core.smoother.tape import (
     quaternion_at,
 )
 
+_REST = 2.0  # s; a bias from a shorter rest may be a creeping turn, and is not carried back
+_UNSEEN = 0.005  # rad, for the accelerometer's offset
 _ALLOWANCE = 0.4  # of the forward filter's: an acceleration is now seen from both sides
 
 
@@ -66,7 +68,10 @@ class Later:
     frame: Quaternion = IDENTITY  # to the world, from the level frame as it was before that epoch
     time: float = 0.0  # s between the two
     bias: Vector = ZERO
-    up_variance: float = 0.0  # the forward filter's
+    rest: float = 0.0  # s for which the body stays at rest from then on
+    live_bias: Vector = ZERO  # the forward filter's
+    vertical: float = 0.0  # rad/s between the two, about the vertical
+    up_variance: float = 0.0  # the forward filter's, of that part
     least_up_variance: float = math.inf
     tilt_stddev: float = 0.0
     heading_stddev: float = 0.0
@@ -108,15 +113,17 @@ def _smooth_epoch(a: Adjoint, later: Later, tape: Floats, row: int) -> None:
     live_bias, up = part(tape, row, GYRO_BIAS), part(tape, row, UP)
     up_variance = float(tape[row, UP_VARIANCE])
     bias = add(live_bias, smoothed_error(a, tape, row - 3))
+    vertical = dot(subtract(bias, live_bias), up)
     if north == RELATIVE:  # the filter only considered this part, so it is smoothed on its own
         weight = min(up_variance / (later.up_variance + 1e-30), 1.0) if later.row else 0.0
-        wanted = dot(live_bias, up) + weight * dot(subtract(later.bias, live_bias), up)
-        bias = add_scaled(bias, up, wanted - dot(bias, up))
+        found = dot(subtract(later.live_bias, live_bias), up) if later.rest > _REST else 0.0
+        wanted = weight * (later.vertical + found)
+        bias, vertical = add_scaled(bias, up, wanted - vertical), wanted
     tilt_x, tilt_y, heading_error = smoothed_error(a, tape, row - 6)
     gained = variance_gained(a)
     tilt = from_rotation_vector((tilt_x, tilt_y, 0.0))
     variance = max(float(tape[row, TILT_VARIANCE]) - 0.5 * (gained[0][0] + gained[1][1]), 0.0)
-    allowance = max(_ALLOWANCE * float(tape[row, TILT_ALLOWANCE]), TILT_FLOOR * TILT_FLOOR)
+    allowance = _ALLOWANCE * float(tape[row, TILT_ALLOWANCE]) + _UNSEEN * _UNSEEN
     tilt_stddev = math.sqrt(min(variance + allowance, UNKNOWN_VARIANCE))
     variance = max(float(tape[row, HEADING_VARIANCE]) - gained[2][2], 0.0)
     heading_stddev = math.sqrt(
@@ -127,7 +134,7 @@ def _smooth_epoch(a: Adjoint, later: Later, tape: Floats, row: int) -> None:
     later.least_up_variance = min(later.least_up_variance, up_variance)
     if later.row and (north < later.best_north or north == RELATIVE or later.wrong_for > 0.0):
         w, _, _, z = multiply(later.frame, conjugate(tilt))
-        carried = 2.0 * math.atan2(z, w) + dot(subtract(bias, live_bias), up) * later.time
+        carried = 2.0 * math.atan2(z, w) + vertical * later.time
         if later.north != north:
             later.offset = carried - heading
         if north == RELATIVE or later.wrong_for > 0.0:
@@ -144,6 +151,8 @@ def _smooth_epoch(a: Adjoint, later: Later, tape: Floats, row: int) -> None:
     later.row, later.frame = row, normalise(multiply(frame, quaternion_at(tape, row, TURN)))
     later.wrong_for = max(later.wrong_for - later.time, float(tape[row, WRONG_FOR]) - time)
     later.time, later.bias, later.up_variance = time, bias, up_variance
+    later.live_bias, later.vertical = live_bias, vertical
+    later.rest = later.rest + time if tape[row, AT_REST] else 0.0
     later.tilt_stddev, later.heading_stddev = tilt_stddev, heading_stddev
     later.north, later.best_north = north, max(later.best_north, north)
     put_quaternion(tape, row, TURN, frame)

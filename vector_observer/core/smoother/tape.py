@@ -12,7 +12,7 @@ from vector_observer.core.algebra.arrays import Floats
 from vector_observer.core.algebra.matrix import diagonal
 from vector_observer.core.algebra.rotation import Quaternion
 from vector_observer.core.algebra.rows import copy_rows, put_block
-from vector_observer.core.algebra.vector import Vector, level_square, scale
+from vector_observer.core.algebra.vector import Vector, level_square, scale, unit
 from vector_observer.core.filter.belief import MAGNETIC, RELATIVE, TRUE, Belief
 from vector_observer.core.filter.kalman import (
     EPOCH,
@@ -20,6 +20,7 @@ from vector_observer.core.filter.kalman import (
     KIND,
     SECOND,
     Journal,
+    Kalman,
     begin,
     close_entry,
     project,
@@ -27,7 +28,18 @@ from vector_observer.core.filter.kalman import (
     variance_towards,
     write,
 )
-from vector_observer.core.filter.nominal import BIAS, EAST, FIELD, IRON, UNKNOWN_VARIANCE, YAW
+from vector_observer.core.filter.nominal import (
+    ACCEL_OFFSET,
+    AIDED_SIZE,
+    BIAS,
+    EAST,
+    FIELD,
+    IRON,
+    MANOEUVRE,
+    MOMENT,
+    UNKNOWN_VARIANCE,
+    YAW,
+)
 from vector_observer.core.filter.reading import SMALL_IRON, iron_absence
 from vector_observer.core.parameters.coefficients import Coefficients
 
@@ -35,13 +47,14 @@ EPOCH_ROWS = 7
 
 TURN = 0  # the quaternion by which this correction turned the level frame
 GYRO_BIAS = 4
-UP = 7  # in body axes
+UP = 7  # in body axes, the recent mean
 UP_VARIANCE = 10  # of the bias about it
 NORTH, HEADING = 11, 12  # as in a Reading
 TILT_VARIANCE, HEADING_VARIANCE = 13, 14
 TILT_ALLOWANCE, HEADING_ALLOWANCE = 15, 16
 TIME = 17  # s that the window lasted; 0 at a start
 WRONG_FOR = 18
+AT_REST = 19
 ATTITUDE = 24  # from body to level
 # The backward pass writes its results over those, and adds:
 END = 19  # the quaternion from level to world at the end of the next window
@@ -73,7 +86,7 @@ def note_epoch(b: Belief, turn: Quaternion, time: float, unknown: bool, c: Coeff
     write(journal, k.covariance, BIAS, 3)
     write(journal, k.error, 0, 1)
 
-    facts, i, up = journal.rows, journal.count - 1, b.motion.last_rotation[2]
+    facts, i, up = journal.rows, journal.count - 1, unit(b.north.up)
     put_quaternion(facts, i, TURN, turn)
     put_quaternion(facts, i, ATTITUDE, x.attitude)
     put_vector(facts, i, GYRO_BIAS, x.bias)
@@ -85,16 +98,33 @@ def note_epoch(b: Belief, turn: Quaternion, time: float, unknown: bool, c: Coeff
     facts[i, TILT_ALLOWANCE] = r.tilt_allowance
     facts[i, HEADING_ALLOWANCE] = UNKNOWN_VARIANCE if unknown else r.heading_allowance
     facts[i, TIME], facts[i, WRONG_FOR] = time, b.wrong_for
+    facts[i, AT_REST] = 1.0 if b.rest.still else 0.0
     close_entry(journal, EPOCH, 0, 0)
+    if b.disturbance.disturbed and b.disturbance.refused < MOMENT < MANOEUVRE < b.disturbance.age:
+        _note_small_iron(b)  # before new iron hides it
 
 
 def note_end(b: Belief) -> None:
-    """Iron that has stayed small to the end was probably never there: say so, as a measurement."""
-    absence, k = iron_absence(b), b.kalman
+    """Say, as measurements, that what could hardly be seen was probably never there.
+
+    Small iron is mimicked by an uneven field, and with no velocity an offset by a lever arm.
+    """
+    k, x = b.kalman, b.nominal
+    _note_small_iron(b)
+    if k.size < AIDED_SIZE:
+        _note_absence(k, ACCEL_OFFSET, x.accel_offset, 0.0)
+
+
+def _note_small_iron(b: Belief) -> None:
+    absence = iron_absence(b)
     if b.north.has_field and absence > 0.5:
-        noise = SMALL_IRON * SMALL_IRON * (1.0 - absence) * (1.0 - absence) + 1e-7
-        put_block(begin(k), IRON, diagonal(1.0, 1.0, 1.0))
-        update(k, project(k), scale(b.nominal.iron, -1.0), (noise, noise, noise))
+        _note_absence(b.kalman, IRON, b.nominal.iron, SMALL_IRON * (1.0 - absence))
+
+
+def _note_absence(k: Kalman, at: int, estimate: Vector, stddev: float) -> None:
+    noise = stddev * stddev + 1e-7
+    put_block(begin(k), at, diagonal(1.0, 1.0, 1.0))
+    update(k, project(k), scale(estimate, -1.0), (noise, noise, noise))
 
 
 def drain(s: Tape, journal: Journal, tape: Floats, sample: int, lead: int) -> None:

@@ -8,8 +8,8 @@ from vector_observer.core.filter.nominal import AID_TIMEOUT, MOMENT, share
 from vector_observer.core.intake.velocity import Velocimeter
 
 _GATE = 20.0  # variances, for each component
-_CORRELATION = 0.3  # s; samples that are closer share their error
-_MISFIT_WEIGHT = 3.0  # a misfit lasts, so it counts as this much white noise
+_CORRELATION = 0.22  # s; samples that are closer share their error
+_MISFIT_WEIGHT = 2.5  # a misfit lasts, so it counts as this much white noise
 _FINEST, _COARSEST = 0.02, 1.5  # m/s; a stated accuracy beyond the second means no measurement
 
 
@@ -51,7 +51,7 @@ def passes_gate(
     gate = _GATE * (expected + noise)
     aid.misfit += (max(min(size, gate) - expected, 0.0) - aid.misfit) * share(time, MOMENT)
     aid.outlier = 0.5 * max(size - expected, 0.0)
-    if not size < gate:
+    if not (size < gate and aid.misfit < _COARSEST * _COARSEST):
         sensor.rejected += 1
         return False
     aid.accepted, sensor.used = m.now, True

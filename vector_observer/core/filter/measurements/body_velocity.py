@@ -55,7 +55,8 @@ from vector_observer.core.filter.nominal import (
 from vector_observer.core.intake.velocity import Velocimeter
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
-_NOISE = 0.035  # m/s, where none is stated
+_NOISE = 0.05  # m/s, where none is stated
+_LAG = 0.1  # s, by which a driver's averaging may delay it
 _SCALE_ERROR = 0.02
 _STANDING, _ROLLING = 0.01, 0.05  # m/s
 
@@ -95,7 +96,8 @@ def measure_body_velocity(
     own = c.body_velocity_axes
     axes = (scale(own[0], mx), scale(own[1], my), scale(own[2], mz))
     level_axes = product(axes, transpose(m.last_rotation))
-    then = apply_transposed(m.last_rotation, subtract(x.velocity, gained_since(h, m, age)[0]))
+    since, acceleration = gained_since(h, m, age)
+    then = apply_transposed(m.last_rotation, subtract(x.velocity, since))
     swing = cross(m.omega, add_scaled(c.body_velocity_position, then, age))
     expected_value = apply(axes, add(then, swing))
     innovation = subtract(scale(value, 1.0 / x.body_scale), expected_value)
@@ -117,6 +119,7 @@ def measure_body_velocity(
     size, stddev = dot(innovation, innovation), (sx * mx + sy * my + sz * mz) / count
     sensor.residual = math.sqrt(size)
     noise = noise_of(s.aid, stddev * stddev, time)
+    noise += _LAG * _LAG * square(apply(level_axes, acceleration)) / count
     if passes_gate(s.aid, sensor, m, size / count, expected, noise, time):
         noise += s.aid.outlier
         update(k, predicted, innovation, (noise, noise, noise))

@@ -48,17 +48,18 @@ from vector_observer.core.filter.nominal import (
 )
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
-_FIRST_CRUISE = 5.0  # m/s
+_FIRST_CRUISE = 7.1  # m/s
 _FIRST_ACTIVITY = 0.04  # (m/s²)² and (m/s)², presumed of a body that is not known yet
-_CORRELATION = 0.27  # s for which an innovation counts as one draw of the noise
-_VERTICAL = 3.0  # times the noise: climbs are not explained, and the scale errs along gravity
+_CORRELATION = 0.32  # s for which an innovation counts as one draw of the noise
+_HINDSIGHT = 3.0  # times that, for the smoother, which need not catch up with an error quickly
+_VERTICAL = 1.8  # times the noise: climbs are not explained, and the scale errs along gravity
 _ONSET = 30.0  # s; an acceleration that is older, or grows more slowly, may be a tilt
 # How much of an acceleration goes into u, in seconds: in the direction that it has in body axes,
-_PUSH_TIME = 0.027
-_SPEED_TIME = 0.25  # as a change of speed along u,
-_TURN_TIME = 0.01  # and, per s², as the u that would explain it by the present turn.
-_SLOW = 0.4  # m/s, below which u has no direction
-_STRAIGHT = 0.05  # rad/s, below which a turn shows nothing
+_PUSH_TIME = 0.024
+_SPEED_TIME = 0.13  # as a change of speed along u,
+_TURN_TIME = 0.0073  # and, per s², as the u that would explain it by the present turn.
+_SLOW = 0.56  # m/s, below which u has no direction
+_STRAIGHT = 0.035  # rad/s, below which a turn shows nothing
 
 
 @dataclass(slots=True)
@@ -117,8 +118,9 @@ def measure_cruise(k: Kalman, x: Nominal, s: Cruise, m: Motion, c: Coefficients)
 
     quiet = GRAVITY * c.gyro_noise / (c.k_alpha.values[0] * c.k_alpha.values[0] + 1e-12)
     tolerance = c.acceleration_tolerance * c.acceleration_tolerance
-    density = quiet * quiet * (1.0 + s.activity / tolerance) + _CORRELATION * s.innovation + 1e-12
-    level, vertical = density / m.time, _VERTICAL * (density + _CORRELATION * s.climb) / m.time
+    correlation = _CORRELATION * (_HINDSIGHT if k.journal.kept else 1.0)
+    density = quiet * quiet * (1.0 + s.activity / tolerance) + correlation * s.innovation + 1e-12
+    level, vertical = density / m.time, _VERTICAL * (density + correlation * s.climb) / m.time
     jacobian = begin(k)
     put_block(jacobian, VELOCITY, diagonal(1.0, 1.0, 1.0))
     put_block(jacobian, CRUISE, scaled(m.last_rotation, -1.0))

@@ -20,15 +20,15 @@ from vector_observer.core.filter.motion import Motion
 from vector_observer.core.filter.nominal import MANOEUVRE, MOMENT, share, wrap
 from vector_observer.core.parameters.coefficients import Coefficients
 
-_RISE = 0.25  # s, for the departure
+_RISE = 0.068  # s, for the departure
 _SWING = 0.33  # rad of heading that the field may be off in ordinary use
-_SWING_WEIGHT = 4.5  # beyond that, a swing counts this much more than a change of dip or strength
-_ALLOWANCE = 2.0  # variances of the tilt and of the iron that are no disturbance
+_SWING_WEIGHT = 3.4  # beyond that, a swing counts this much more than a change of dip or strength
+_ALLOWANCE = 2.7  # variances of the tilt and of the iron that are no disturbance
 _TURNING = 0.1  # (rad/s)², from which the body counts as turning
 _ADOPTION = 30.0  # s, at rest; turning halves it
 _YOUNG_PATIENCE = 8.0  # s of refusal that each second of a field's age earns it
 _LONGEST_REFUSAL = 120.0  # s
-_NEW_IRON = 0.2  # 1/s, of the square of a change that goes on while turning
+_NEW_IRON = 0.22  # 1/s, of the square of a change that goes on while turning
 _GROSS = 0.3  # of the field's strength
 _PROOF = 2.0 * math.tau  # rad of turning, in which a new heading that was wrong would show
 
@@ -79,7 +79,7 @@ def watch_departure(
     s.refused = s.refused + time if s.departure > s.tolerance else 0.0
 
     stronger = abs(square(m.beta_m) - square(beta)) > _GROSS * _GROSS * 2.0 * square(beta)
-    gross = stronger or misfit + max(swing - 9.0 * expected, 0.0) > _GROSS * _GROSS
+    gross = stronger or misfit + max(swing, 0.0) > _GROSS * _GROSS + 9.0 * (expected + tilt)
     s.disturbed = s.departure > 2.0 * s.tolerance and (s.disturbed or gross)
 
     s.swing_rate += (wrap(angle - s.angle) - s.swing_rate * time) / (time + MANOEUVRE)
@@ -114,7 +114,7 @@ def has_held(s: Disturbance, m: Motion, time: float, angle: float) -> bool:
 
 def iron_change(s: Disturbance, m: Motion, time: float) -> float:
     """The variance to add to the iron, for a refused field that changes as the body turns."""
-    if s.refused < MANOEUVRE:
+    if s.refused <= min(MANOEUVRE, s.age / _YOUNG_PATIENCE):
         return 0.0
     change = min(square(subtract(m.beta_m, s.recent)), _GROSS * _GROSS)
     return _NEW_IRON * time * change * m.spin / (m.spin + 1.0)

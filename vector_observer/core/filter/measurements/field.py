@@ -20,6 +20,7 @@ from vector_observer.core.algebra.vector import (
     dot,
     level_square,
     scale,
+    square,
 )
 from vector_observer.core.dialect import clear
 from vector_observer.core.filter.kalman import (
@@ -44,12 +45,12 @@ from vector_observer.core.parameters.coefficients import Coefficients
 
 LONGEST_LATENCY = 0.1  # s
 
-_FIRST_LATENCY = 0.012  # s
-_WANDER = 4e-4  # of the field's strength per √s, for the field and the iron alike
-_TURN_NOISE = 3e-05  # s³: soft iron, timing and an uneven field show in a turn
-_DEPARTURE_TIME = 0.35  # s for which a departure counts as one draw of the noise
-_DIP_NOISE = 2.3  # times the noise, for the two parts that speak of tilt rather than heading
-_YOUTH = 5.0  # s; iron that shows so soon was probably in the first field too
+_FIRST_LATENCY = 0.025  # s
+_WANDER = 0.00032  # of the field's strength per √s, for the field and the iron alike
+_TURN_NOISE = 4.1e-05  # s³: soft iron, timing and an uneven field show in a turn
+_DEPARTURE_TIME = 0.47  # s for which a departure counts as one draw of the noise
+_DIP_NOISE = 1.8  # times the noise, for the two parts that speak of tilt rather than heading
+_YOUTH = 3.5  # s; iron that shows so soon was probably in the first field too
 _POLE = 0.01  # of the field's strength, the least horizontal part
 
 
@@ -116,6 +117,7 @@ def measure_field(
     watch_departure(s, m, time, innovation, angle, beta, (predicted[0][0], tilt, iron), c)
     if c.mag_rejection and has_held(s, m, time, angle):
         _take_field(k, x, m.beta_m)
+        add_variance(k, IRON, 3, square(x.iron))  # it may have been fitted to the change
     elif c.hard_iron and has_iron_gone(s, m, time, beta, apply(rotation, x.iron)):
         _forget_iron(k, x, c)
     else:

@@ -47,7 +47,6 @@ from vector_observer.core.filter.measurements.velocity_check import (
 )
 from vector_observer.core.filter.motion import Motion
 from vector_observer.core.filter.nominal import (
-    ACCEL_OFFSET,
     AID_TIMEOUT,
     ATTITUDE,
     DELAY,
@@ -65,14 +64,13 @@ from vector_observer.core.parameters.coefficients import GRAVITY
 
 LONGEST_DELAY = 0.5  # s
 
-_NOISE = 0.1  # m/s, where none is stated
-_ANTENNA = 0.15  # m from the IMU
-_VERTICAL = 3.0  # times the variance
-_NO_CLIMB = 1.7  # (m/s)²·s, the noise of "the vertical speed is 0", where none is measured
-_USUAL_DELAY, _DELAY_ERROR = 0.1, 0.05  # s
-_DELAY_WANDER = 1e-3  # s/√s
-_AIDED_OFFSET = 0.07  # m/s² more of the accelerometer's offset, now that it can be seen
-_ALIGNED = 0.3  # rad, the standard deviation at which Z counts as a heading
+_NOISE = 0.085  # m/s, where none is stated
+_ANTENNA = 0.2  # m from the IMU
+_VERTICAL = 4.6  # times the variance
+_NO_CLIMB = 1.3  # (m/s)²·s, the noise of "the vertical speed is 0", where none is measured
+_USUAL_DELAY, _DELAY_ERROR = 0.1, 0.058  # s
+_DELAY_WANDER = 0.00047  # s/√s
+_ALIGNED = 0.32  # rad, the standard deviation at which Z counts as a heading
 _FORGETTING = 0.01  # 1/s, for Z until then
 _LENGTH_NOISE = 1e-4  # s, of |Z| = 1
 
@@ -85,6 +83,8 @@ class WorldVelocity:
     acquired: float = -math.inf  # s, when it last became so
     aligned: bool = False  # Z gives the heading
     last: Vector = ZERO  # m/s, as received
+    step: Vector = ZERO  # m/s, from the one before it
+    jitter: float = 0.0  # (m/s)², of each component, as the steps show it
     held: Vector = ZERO  # m/s, what Z is multiplied by
     climb_misfit: float = 0.0  # (m/s)²
     repeated: bool = False  # the last sample was the one before it again
@@ -115,7 +115,7 @@ def measure_world_velocity(
     value = (east, north, up if has_climb else 0.0)
     stddev = stated_or(sensor.stddev[0], _NOISE) + stated_or(sensor.stddev[1], _NOISE)
     # Zeros sent without a fix and a frozen value repeat. So does a parked receiver, at no loss.
-    s.repeated, s.last = east == s.last[0] and north == s.last[1], value
+    s.repeated = east == s.last[0] and north == s.last[1]
     if s.repeated or math.isnan(stddev + east + north):
         sensor.rejected += 1
         return
@@ -123,6 +123,7 @@ def measure_world_velocity(
     since, acceleration = gained_since(h, m, age)
     check_velocity(s.check, m, value, age, since)
     time = arrive(s.aid, m)
+    _follow_noise(s, value, time)
     if s.check.wrong_axes and (s.active or s.aligned):
         forget_east(k, x, s)
     if not s.active:
@@ -134,7 +135,7 @@ def measure_world_velocity(
 
     variance = 0.25 * stddev * stddev
     noise = noise_of(s.aid, variance, time) + _ANTENNA * _ANTENNA * m.spin
-    noise += _hold(k, x, s, value, variance + s.aid.misfit, time)
+    noise += _hold(k, x, s, value, max(variance, s.jitter), time)
     add_variance(k, DELAY, 1, _DELAY_WANDER * _DELAY_WANDER * time)
     then = subtract(x.velocity, since)
     innovation = subtract(_to_level(x, s.held), then)
@@ -163,12 +164,20 @@ def measure_world_velocity(
         update(k, project(k), (1.0 - length, 0.0, 0.0), (_LENGTH_NOISE / time, 1.0, 1.0))
 
 
+def _follow_noise(s: WorldVelocity, value: Vector, time: float) -> None:
+    step = subtract(value, s.last)
+    if s.active:  # white noise gives each of the two second differences six times its variance
+        jitter = min(
+            level_square(subtract(step, s.step)) / 12.0, 4.0 * (s.jitter + _NOISE * _NOISE)
+        )
+        s.jitter += (jitter - s.jitter) * share(time, LONG_MANOEUVRE)
+    s.last, s.step = value, step
+
+
 def _acquire(
     k: Kalman, x: Nominal, s: WorldVelocity, m: Motion, velocity: Vector, lean: float
 ) -> None:
     """Begin, or begin again, from this velocity. Only its changes will count."""
-    if s.acquired == -math.inf:
-        add_variance(k, ACCEL_OFFSET, 3, _AIDED_OFFSET * _AIDED_OFFSET)
     if s.aligned and s.check.strides > 0:
         apart = subtract(s.check.acceleration, _to_level(x, s.check.stated))
         lean += level_square(apart) / (GRAVITY * GRAVITY)
@@ -226,4 +235,5 @@ def correct_east(k: Kalman, x: Nominal, s: WorldVelocity, error: Vector) -> None
         return
     x.east = add(x.east, error)
     size, variance = level_square(x.east), variance_of(k, EAST) + variance_of(k, EAST + 1)
-    s.aligned = s.active and 0.25 < size < 2.25 and variance < 2.0 * _ALIGNED * _ALIGNED * size
+    plausible = 0.25 < size < 2.25
+    s.aligned = s.active and plausible and variance < 2.0 * _ALIGNED * _ALIGNED * size

@@ -1,0 +1,119 @@
+"""Steady is not still, a bias may drift, and σ covers what cannot be seen."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from test.core.scenes import NOISY, degrees_apart, join, scene, swaying
+from vector_observer import Estimator, Parameters
+from vector_observer.core import batch
+from vector_observer.core.algebra import quaternions
+from vector_observer.core.parameters.presets import EXTENSIONS, PRESETS
+from vector_observer.evaluation import metrics
+from vector_observer.simulation import motions
+from vector_observer.simulation.scenarios import draw
+
+BIAS = (0.004, -0.003, 0.005)
+
+
+def tilt_errors(run, **changes):
+    result = batch.run(run.recording.samples, run.parameters.replace(**changes), compiled=True)
+    return np.degrees(metrics.errors(result.quaternion, run.attitude).inclination), result
+
+
+@pytest.mark.parametrize("mag_rate", [50, 0])
+@pytest.mark.parametrize("seed", range(800, 804))
+def test_rest_detection_does_not_harm_a_hover_without_vibration(seed, mag_rate):
+    run = draw("hover", seed, 90.0, rate=100.0, vibration=0, gyro_vibration=0, mag_rate=mag_rate)
+    (on, _), (off, _) = tilt_errors(run), tilt_errors(run, rest_detection=False)
+    assert on[2000:].max() < 1.2 * off[2000:].max() + 0.3
+
+
+@pytest.mark.parametrize("mag_rate", [50, 0])
+def test_a_bias_that_drifts_with_temperature_is_followed(mag_rate):
+    run = draw("rover", 805, 300.0, rate=100.0, mag_rate=mag_rate)
+    run.recording.samples.gyr[:] += np.outer(1 - np.exp(-run.t / 200), np.radians((3, -3, 2)))
+    assert tilt_errors(run)[0][500:].max() < 5
+
+
+def test_a_gyro_that_reads_high_does_not_lose_the_heading_in_a_long_turn():
+    s = scene(motions.turning((0, 0, -1.2), 10, 90), 100, sensors=NOISY, gyro_bias=BIAS)
+    s.samples.gyr[:] *= 1.02
+    outcome = s.run(compiled=True)
+    allowed = np.maximum(5, 3 * np.degrees(outcome.result.heading_stddev))
+    assert np.all(outcome.heading < allowed)
+    assert outcome.heading[-3000:].max() < 3
+
+
+@pytest.mark.parametrize("current", [(20, -8, 12), (-15, 15, 5), (0, 25, -10)])
+def test_motor_currents_leave_the_heading_within_its_sigma(current):
+    s = join(scene(sensors=NOISY), scene(swaying(size=0.1), 170, sensors=NOISY, seed=1))
+    throttle = motions.ramp(s.t, 10, 2) * (1 + 0.15 * np.sin(s.t))[:, None]
+    s.samples.mag[:] += throttle * np.array(current) * 1e-6
+    outcome = s.run("uav", compiled=True)
+    assert np.mean(outcome.heading > 3 * np.degrees(outcome.result.heading_stddev)) < 0.2
+    assert outcome.tilt[1500:].max() < 1.5
+
+
+def test_a_clipped_accelerometer_starts_no_recovery():
+    def strides(t):
+        return np.maximum(np.sin(17 * t), -0.3)[:, None] * (14.0, 5.0, 26.0) - (2.6, 0.93, 4.83)
+
+    s = scene(motions.Motion(swaying().attitude, strides), 90, 200, NOISY, mag_rate=50)
+    np.clip(s.samples.acc, -19.6, 19.6, out=s.samples.acc)
+    outcome = s.run(compiled=True)
+    assert "accel_clipped" in outcome.findings
+    assert "recovery" not in outcome.findings
+    assert outcome.tilt[4000:].max() < 5
+
+
+def test_a_slow_turn_that_sways_is_not_learnt_as_bias_without_a_magnetometer():
+    def attitude(t):
+        return quaternions.from_euler(0.004 * np.sin(1.1 * t), 0.003 * np.sin(0.8 * t), 0.017 * t)
+
+    s = scene(motions.Motion(attitude), 120, sensors=NOISY, gyro_noise=1e-4, mag_rate=0)
+    outcome = s.run(compiled=True)
+    assert not outcome.result.at_rest.any()
+    assert outcome.heading.max() < 10
+
+
+def test_a_steady_turn_that_was_taken_for_bias_is_undone_by_a_real_rest():
+    s = scene(motions.turning((0, 0, 0.02), 0, 20), 30, sensors=NOISY, mag_rate=0)
+    bias = s.run(compiled=True).result.bias[:, 2]
+    assert bias[1900] == pytest.approx(0.02, abs=0.001)
+    assert abs(bias[2400:]).max() < 0.001
+
+
+def test_a_long_acceleration_stays_within_sigma():
+    push = motions.Motion(motions.still().attitude, lambda t: np.outer(t > 10, (1.0, 0, 0)))
+    outcome = scene(push, 35, sensors=NOISY).run(compiled=True)
+    assert np.all(outcome.tilt < 3 * np.degrees(outcome.result.tilt_stddev))
+
+
+@pytest.mark.parametrize("off", [*itertools.combinations(EXTENSIONS, 1), EXTENSIONS[:2]], ids=str)
+def test_the_filter_converges_with_any_extension_off(off):
+    gains = {"second_order": {"k_alpha": 0.3, "l_alpha": 0.01}, "adaptive_heading": {"k_beta": 0.3}}
+    changes = dict.fromkeys(off, False) | {k: v for n in off for k, v in gains.get(n, {}).items()}
+    s = scene(motions.tumbling(rest=3), 60, sensors=NOISY, gyro_bias=BIAS)
+    assert s.run(compiled=True, **changes).total[2000:].max() < 1.5
+
+
+def test_a_fixed_gain_is_the_one_given():
+    s = scene(duration=12)
+    s.samples.acc[1000:] = quaternions.rotate(quaternions.from_euler(0.02, 0, 0), s.samples.acc[0])
+    outcome = s.run(second_order=False, k_alpha=0.5, l_alpha=0.0)
+    assert outcome.tilt[-1] == pytest.approx(np.degrees(0.02) * (1 - np.exp(-1)), rel=0.1)
+
+
+def test_the_preset_can_change_while_running():
+    s, estimator = scene(swaying(), 24, 50, NOISY), Estimator()
+    presets = ["default", "plain", "uav", "paper", "default", "plain"]
+    for i, row in enumerate(
+        zip(s.samples.stamp.tolist(), s.samples.gyr, s.samples.acc, strict=True)
+    ):
+        if i % 200 == 0:
+            estimator.parameters = Parameters(**PRESETS[presets[i // 200]])
+        estimator.update_mag(row[0], s.samples.mag[i])
+        estimator.update_imu(*row)
+        assert degrees_apart(estimator.quaternion, s.truth[i]) < 4, i
