@@ -2,9 +2,6 @@
 
 import os
 import signal
-import subprocess
-import sys
-import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,6 +28,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
 from std_srvs.srv import Trigger
 
+from test.ros.spare import run_python
 from vector_observer.core.algebra.rotation import IDENTITY, conjugate, rotate
 from vector_observer.logs.recording import Recording
 from vector_observer.logs.write import IMU_TOPIC, MAG_TOPIC, sensor_messages, sensor_types
@@ -75,12 +73,11 @@ class NodeProcess:
             "from vector_observer.ros import main, variants;"
             f"sys.exit(main.run(variants.{variant}, {report_period}))"
         )
-        command = [sys.executable, "-c", program, "--ros-args", *map(str, arguments)]
+        command = ["--ros-args", *map(str, arguments)]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
-        self._output = tempfile.TemporaryFile()  # noqa: SIM115
         self._final_log = None
-        self.process = subprocess.Popen(command, stdout=self._output, stderr=subprocess.STDOUT)
+        self.process, self._output = run_python(program, command, warm=not hide)
 
     @property
     def log(self):
