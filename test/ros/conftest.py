@@ -41,3 +41,16 @@ def start_shared():
     """The same, for a node that a module's tests share."""
     with _nodes() as start:
         yield start
+
+
+@pytest.fixture(scope="module")
+def _default_probe(start_shared):
+    return start_shared()[1]
+
+
+@pytest.fixture
+def probe(_default_probe):
+    """Of a node with default settings that the module shares, just reset."""
+    _default_probe.reset()
+    _default_probe.clear()
+    return _default_probe

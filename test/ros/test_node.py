@@ -26,18 +26,6 @@ from vector_observer.messages import cdr
 TILTED = from_euler(0.5, 0.2, -2.0)
 
 
-@pytest.fixture(scope="module")
-def shared(start_shared):
-    return start_shared()[1]
-
-
-@pytest.fixture
-def probe(shared):
-    shared.reset()
-    shared.clear()
-    return shared
-
-
 def attitude(message):
     return wxyz(message.orientation)
 

@@ -81,7 +81,6 @@ class Settings:
                 unused = ParameterDescriptor(description="No effect.", dynamic_typing=True)
                 self._declare(name, self._given.get(name, "replaced"), unused)
         self._say_replaced(self._given)
-        self.use_sim_time = bool(node.get_parameter("use_sim_time").value)
 
     def follow(self, on_change: Callable[[], None]) -> None:
         """From now on check each change, and call `on_change` after a good one."""
@@ -128,8 +127,7 @@ class Settings:
             return SetParametersResult(successful=False, reason=str(error))
         self.values |= among(chosen, NODE_SETTINGS)
         self._say_replaced(given)
-        self.use_sim_time = given.get("use_sim_time", self.use_sim_time)
-        if chosen or "use_sim_time" in given:
+        if chosen:
             self._on_change()
         return SetParametersResult(successful=True)
 

@@ -82,12 +82,12 @@ def test_a_silent_magnetometer_is_named_with_the_cause(start):
 
 
 def test_a_silent_imu_names_a_topic_that_has_a_publisher_and_is_past_once_heard(start):
-    start(connect=False)
-    with Probe(imu_topic="robot/imu/data_raw") as probe:
+    start(connect=False, arguments=["-r", "imu/data_raw:=imu/data", "-r", "imu/data:=filtered"])
+    with Probe(imu_topic="robot/imu/data_raw", data_topic="filtered") as probe:
         message = probe.finding("imu_silent")
         assert "nothing publishes it" in message
         assert message.endswith("/robot/imu/data_raw has a publisher")
-        probe.imu = probe.advertise(Imu, "imu/data_raw")
+        probe.imu = probe.advertise(Imu, "imu/data")
         probe.connect().hold()
         probe.finding("imu_silent", "past")
 

@@ -54,9 +54,14 @@ def test_zero_stamps_follow_the_simulated_clock(start):
 def test_only_a_jump_back_of_more_than_the_threshold_starts_afresh(start):
     _, probe = start(use_sim_time=True, use_mag=False, constant_dt=0.01, time_jump_threshold=5)
     clock = probe.advertise(Clock, "/clock")
+    probe.connect()
     yaws = []
     for seconds in (100, 96, 90):
         set_clock(probe, clock, seconds)
         yaws.append(to_euler(wxyz(probe.hold(mag=False, gyr=(0, 0, 1)).orientation))[2])
     assert yaws == pytest.approx([0.19, 0.39, 0.19], abs=1e-3)
     probe.finding("restart")
+    before_time = Clock()
+    before_time.clock.sec = -1
+    clock.publish(before_time)
+    probe.connect().hold(mag=False)  # rclpy refuses that time, and the node lives.

@@ -9,18 +9,6 @@ TILTED = from_euler(0.5, 0.2, -2.0)
 UNKNOWN = 3.0  # rad²; a heading that could be anything has π²/3
 
 
-@pytest.fixture(scope="module")
-def shared(start_shared):
-    return start_shared()[1]
-
-
-@pytest.fixture
-def probe(shared):
-    shared.reset()
-    shared.clear()
-    return shared
-
-
 def send_without_field(probe, count):
     for _ in range(count):
         probe.send_imu(probe.stamp, acc=rotate(conjugate(TILTED), GRAVITY))

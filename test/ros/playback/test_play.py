@@ -177,7 +177,9 @@ def test_no_magnetometer_is_advertised_for_a_recording_without_one():
     without = Samples.synchronous(SAMPLES.stamp, SAMPLES.gyr, SAMPLES.acc, None)
     with own_node("player") as node:
         Player(node).announce(replace(RECORDING, samples=without))
-        assert (node.count_publishers("/imu/data_raw"), node.count_publishers("/imu/mag")) == (1, 0)
+        topics = [publisher.topic_name for publisher in node.publishers]
+    assert "/imu/data_raw" in topics
+    assert "/imu/mag" not in topics
 
 
 def needed(capsys, *arguments):

@@ -115,24 +115,15 @@ class Diagnostics:
         )
 
     def _velocity_figures(self, health: Health) -> dict[str, object]:
-        topics = self._sensors.topics
         figures: dict[str, object] = {}
-        if "world_velocity" in topics:
-            world = health.world_velocity
-            rejected = topics["world_velocity"].empty + (world.rejected if world else 0)
-            figures |= {
-                "world_velocity_rejected": rejected,
-                "world_velocity_delay": _learnt(world.delay if world and world.used else None),
-                "true_north": health.true_north,
-                "declination": _learnt(health.declination),
-            }
-        if "body_velocity" in topics:
-            body = health.body_velocity
-            rejected = topics["body_velocity"].empty + (body.rejected if body else 0)
-            figures |= {
-                "body_velocity_rejected": rejected,
-                "body_velocity_scale": _learnt(body.scale if body and body.used else None),
-            }
+        for sensor, learnt in (("world_velocity", "delay"), ("body_velocity", "scale")):
+            if topic := self._sensors.topics.get(sensor):
+                known = getattr(health, sensor)
+                figures[f"{sensor}_rejected"] = topic.empty + (known.rejected if known else 0)
+                value = getattr(known, learnt) if known and known.used else None
+                figures[f"{sensor}_{learnt}"] = _learnt(value)
+        if "world_velocity" in self._sensors.topics:
+            figures |= {"true_north": health.true_north, "declination": _learnt(health.declination)}
         return figures
 
 

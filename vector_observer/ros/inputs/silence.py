@@ -17,7 +17,7 @@ def describe_silence(node: Node, topic: Topic, remedy: str) -> str:
 
 
 def _cause(node: Node, topic: Topic, remedy: str) -> str:
-    publishers = node.get_publishers_info_by_topic(topic.name)
+    publishers = topic.publishers()
     if not publishers:
         return f"nothing publishes it: start the driver, or {remedy}{_alternatives(node, topic)}"
     if all(publisher.topic_type not in topic.kinds for publisher in publishers):
@@ -40,16 +40,14 @@ def _cause(node: Node, topic: Topic, remedy: str) -> str:
 def _alternatives(node: Node, topic: Topic) -> str:
     """The topics of the right type that others publish and the node ignores, raw ones first."""
     own = (node.get_name(), node.get_namespace())
-    heard = dict(node.get_subscriber_names_and_types_by_node(*own))
+    used = dict(node.get_subscriber_names_and_types_by_node(*own))
+    used |= node.get_publisher_names_and_types_by_node(*own)
     published = {
         name: kinds
         for name, kinds in node.get_topic_names_and_types()
-        if name not in heard
+        if name not in used
         and any(kind in topic.kinds or kind == _PX4_IMU for kind in kinds)
-        and any(
-            (info.node_name, info.node_namespace) != own
-            for info in node.get_publishers_info_by_topic(name)
-        )
+        and node.count_publishers(name)
     }
     fitting = [name for name, kinds in published.items() if topic.kinds.keys() & kinds]
     if names := sorted(fitting, key=lambda name: ("raw" not in name, name))[:_MOST_NAMED]:

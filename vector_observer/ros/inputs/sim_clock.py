@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from rclpy.node import Node
 
 from vector_observer.core.estimator import Estimator
@@ -27,7 +29,8 @@ class SimClock:
         while subscription and (
             taken := subscription.handle.take_message(subscription.msg_type, False)
         ):
-            subscription.callback(taken[0])
+            with suppress(ValueError):  # a negative time
+                subscription.callback(taken[0])
             before, self._now = self._now, self._clock.now().nanoseconds
             if self._now < before:
                 self._go_back((before - self._now) * 1e-9)

@@ -36,7 +36,7 @@ class Topic:
         self, node: Node, name: str, decoders: Mapping[Any, Decoder], handler: Callable[..., None]
     ) -> None:
         self._node = node
-        self._given_name = name
+        self._given_name = self._unmapped_name = name  # rclpy remaps the names that it looks up
         self._decoders = decoders
         self._handler = handler
         self.name: str = node.resolve_topic_name(name)
@@ -68,9 +68,12 @@ class Topic:
             self.failed += 1
             self.failure = f"{type(error).__name__}: {error}"
 
-    def follow_publisher(self) -> None:
-        """Subscribe to the type that is published, unless it is the one subscribed to."""
-        self._follow(self._given_name, self._node.resolve_topic_name(self._given_name))
+    def follow_publisher(self) -> bool:
+        """Subscribe to the type that is published, and say whether one of `kinds` is."""
+        return self._follow(self._given_name)
+
+    def publishers(self) -> list[Any]:
+        return self._node.get_publishers_info_by_topic(self._unmapped_name)
 
     def measure(self) -> None:
         """Bring `rate` and `silent` up to date, and look for the publisher of a quiet topic."""
@@ -92,19 +95,17 @@ class Topic:
 
     def _search(self) -> None:
         """PX4 adds a suffix to the name of a topic whose message has a later version."""
-        plain = self._node.resolve_topic_name(self._given_name)
-        if self._follow(self._given_name, plain):
-            return
-        if any(kind.startswith("px4_msgs/") for kind in self.kinds):
+        if not self.follow_publisher() and any(kind.startswith("px4_msgs/") for kind in self.kinds):
+            plain = self._node.resolve_topic_name(self._given_name)
             for name, _ in self._node.get_topic_names_and_types():
-                if name != plain and is_version_of(name, plain) and self._follow(name, name):
+                if name != plain and is_version_of(name, plain) and self._follow(name):
                     return
 
-    def _follow(self, name: str, resolved: str) -> bool:
-        published = {info.topic_type for info in self._node.get_publishers_info_by_topic(resolved)}
+    def _follow(self, name: str) -> bool:
+        published = {info.topic_type for info in self._node.get_publishers_info_by_topic(name)}
         kinds = [kind for kind_name, kind in self.kinds.items() if kind_name in published]
         now = self.subscription
-        if kinds and not (now and self.name == resolved and now.msg_type in kinds):
+        if kinds and not (now and self._unmapped_name == name and now.msg_type in kinds):
             self._subscribe(name, kinds[0])
         return bool(kinds)
 
@@ -115,7 +116,7 @@ class Topic:
         self.subscription = self._node.create_subscription(
             kind, name, self.receive, raw=True, **qos.input_qos()
         )
-        self.name = self.subscription.topic_name
+        self.name, self._unmapped_name = self.subscription.topic_name, name
         self.handle = self.subscription.handle
         self.take = partial(self.handle.take_message, kind, True)
         self._decode = self._decoders[kind]

@@ -70,8 +70,8 @@ class Answers:
             if transforms.publisher:
                 self.outlets[TF] = Outlet(transforms.publisher)
         self.problems = {} if imu_frame is None else self.builder.frames.problems
-        if TF not in self.outlets:
-            self.problems = {code: text for code, text in self.problems.items() if "base" in code}
+        if TF not in self.outlets:  # Only this one concerns the pose too.
+            self.problems = {k: v for k, v in self.problems.items() if k == "no_base_frame"}
         self.recount()
 
     def answer(self, stamp: int, values: Readings, used: bool) -> None:
