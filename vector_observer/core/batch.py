@@ -25,6 +25,7 @@ from vector_observer.errors import InputError
 
 _SHORTEST_EPOCH = 0.05  # s; the smoother keeps some kilobytes for each correction
 _ROWS_PER_WINDOW = 60
+_BLOCK = 16_000  # stamps that stay in the cache
 _NO_VELOCITIES = Velocities(np.empty(0, np.int64), np.empty((0, 3)), np.empty((0, 3)))
 
 
@@ -170,13 +171,7 @@ def estimate(
     seconds = _numbers("t", t)
     if seconds.ndim != 1:
         raise InputError(f"t must be a one-dimensional array of seconds, not {seconds.shape}")
-    with np.errstate(invalid="ignore", over="ignore"):
-        nanoseconds = np.rint(seconds * 1e9)
-        stamp = nanoseconds.astype(np.int64)
-    unusable = ~(np.abs(nanoseconds, out=nanoseconds) < STAMP_LIMIT)
-    if unusable.all() and np.isfinite(seconds).any():
-        raise InputError("t is too large to be seconds: divide it, by 1e9 if it is nanoseconds")
-    stamp[unusable] = NO_STAMP
+    stamp = _stamps(seconds)
     optional = {"mag": mag, "world_velocity": world_velocity, "body_velocity": body_velocity}
     field, world, body = (
         None if value is None else _vectors(name, value, len(stamp))
@@ -186,6 +181,22 @@ def estimate(
     return run(
         Samples.synchronous(stamp, rate, force, field, world, body), parameters, smooth=smooth
     )
+
+
+def _stamps(seconds: Floats) -> Stamps:
+    """Block by block, as fresh memory for each step would cost more than the arithmetic."""
+    stamp, usable = np.empty(len(seconds), np.int64), False
+    with np.errstate(invalid="ignore", over="ignore"):
+        for start in range(0, len(seconds), _BLOCK):
+            block = stamp[start : start + _BLOCK]
+            nanoseconds = seconds[start : start + _BLOCK] * 1e9
+            block[:] = np.rint(nanoseconds, out=nanoseconds)
+            fits = np.abs(nanoseconds, out=nanoseconds) < STAMP_LIMIT
+            block[~fits] = NO_STAMP
+            usable = usable or bool(fits.any())
+    if not usable and np.isfinite(seconds).any():
+        raise InputError("t is too large to be seconds: divide it, by 1e9 if it is nanoseconds")
+    return stamp
 
 
 def _numbers(name: str, value: ArrayLike) -> Floats:

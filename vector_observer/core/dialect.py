@@ -4,7 +4,7 @@ State is a `@dataclass(slots=True)` with a default for each field, changed in pl
 field is a float, an int, a bool, a tuple or NamedTuple of those, an array of `zeros`, or
 another state. The last two have a `default_factory`, and are changed in place and never assigned.
 Compiled, an array offers `shape`, `len`, `a[i]` and `a[i, j]`, with unchecked indices from 0. One
-whose rows are ROW_LENGTH long also offers `row_of`, and `a[i] = row`.
+whose rows are ROW_LENGTH long also offers `row_of`, `a[i] = row`, and the like below.
 """
 
 from __future__ import annotations
@@ -27,9 +27,11 @@ class Loops(NamedTuple):
 
 
 ROW_LENGTH = 32
+LANES = 8  # columns that machine code takes at once
 
 LOOPS: dict[Callable[..., Any], Loops] = {}
 INLINED: set[Callable[..., Any]] = set()
+SELDOM: set[Callable[..., Any]] = set()
 
 
 def zeros(*shape: int) -> Callable[[], Any]:
@@ -44,6 +46,25 @@ def row_of(matrix: Any, i: int) -> Any:
 
 def total(row: Any) -> float:
     return float(row.sum())
+
+
+def leading(matrix: Any, width: int) -> Any:
+    """A view of the first columns. `width` is a module's constant, and a multiple of LANES."""
+    return matrix[:, :width]
+
+
+def columns_used(rows: Any) -> int:
+    """Bit j is set if any of three rows is not zero in column j."""
+    return sum(1 << int(j) for j in np.flatnonzero(rows.any(axis=0)))
+
+
+def prefetch(matrix: Any, i: int) -> None:
+    """Tell the processor that row i, which need not exist, will soon be read."""
+
+
+def lowest_bit(bits: int) -> int:
+    """Its place, in a number that is not 0."""
+    return (bits & -bits).bit_length() - 1
 
 
 def compiled_as(body: Callable[..., Any], reorder: bool = False) -> Callable[[Function], Function]:
@@ -62,6 +83,12 @@ def compiled_as(body: Callable[..., Any], reorder: bool = False) -> Callable[[Fu
 def inlined(function: Function) -> Function:
     """Marks a long function that runs at every sample. Short ones are inlined without it."""
     INLINED.add(function)
+    return function
+
+
+def seldom(function: Function) -> Function:
+    """Marks a function that most samples do not reach, so that it is kept out of their way."""
+    SELDOM.add(function)
     return function
 
 
@@ -104,7 +131,7 @@ def reached_from(entry: Callable[..., Any]) -> dict[Callable[..., Any], Function
     waiting = [entry]
     while waiting:
         function = waiting.pop()
-        if function in found or function in (clear, copy_state, row_of, total):
+        if function in found or function.__module__ == __name__:
             continue
         body: Any = LOOPS[function].body if function in LOOPS else function
         found[function] = body

@@ -6,7 +6,7 @@ import numpy as np
 
 from vector_observer.core.algebra.rotation import multiply
 from vector_observer.core.algebra.vector import Vector
-from vector_observer.core.dialect import ROW_LENGTH
+from vector_observer.core.dialect import ROW_LENGTH, seldom
 from vector_observer.core.health.tally import count_events
 from vector_observer.core.intake import events
 from vector_observer.core.intake.magnetometer import screen_mag
@@ -52,9 +52,12 @@ class Columns(NamedTuple):
 
 
 def empty_columns(rows: Rows, tape_rows: int = 0) -> Columns:
+    """In one block of memory, which the system then hands over in large pages, and far sooner."""
     count = len(rows.stamp)
-    numbers = [np.empty(shape) for shape in ((count, 4), (count, 3), count, count)]
-    flags = [np.empty(count, np.bool_) for _ in range(3)]
+    starts = [count * floats for floats in (4, 7, 8, 9)]
+    quaternion, bias, tilt, heading, rest = np.split(np.empty(10 * count), starts)
+    numbers = quaternion.reshape(count, 4), bias.reshape(count, 3), tilt, heading
+    flags = np.split(rest.view(np.bool_)[: 3 * count], 3)
     residuals = [np.full(len(stamp), np.nan) for stamp in (rows.world_stamp, rows.body_stamp)]
     return Columns._make([*numbers, *flags, *residuals, np.empty((tape_rows, ROW_LENGTH))])
 
@@ -91,8 +94,9 @@ def run_rows(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
 
         q, b_hat, tilt_stddev[i], heading_stddev[i], at_rest[i] = s.answer
         if journal.kept:
-            drain(s.tape, journal, out.tape, i, 0)
             q = s.window.attitude
+            if journal.count:
+                drain(s.tape, journal, out.tape, i, 0)
         quaternion[i, 0], quaternion[i, 1], quaternion[i, 2], quaternion[i, 3] = q
         bias[i, 0], bias[i, 1], bias[i, 2] = b_hat
         mag_disturbed[i] = output.mag_disturbed
@@ -128,6 +132,7 @@ def _row(array: Any, i: int) -> Vector:
     return (array[i, 0], array[i, 1], array[i, 2])
 
 
+@seldom
 def _give_heading(s: State, out: Columns, first: int, end: int) -> None:
     q = out.quaternion
     for i in range(first, end):

@@ -15,7 +15,7 @@ from vector_observer.core.algebra.rotation import (
     multiply,
 )
 from vector_observer.core.algebra.vector import ZERO, Vector, blend, scale
-from vector_observer.core.dialect import clear, inlined
+from vector_observer.core.dialect import clear, inlined, seldom
 from vector_observer.core.filter.correction import correct_belief
 from vector_observer.core.filter.start import anchor, start_belief
 from vector_observer.core.health.conditions import Seen, watch_conditions
@@ -102,6 +102,7 @@ def advance(
     return found
 
 
+@seldom
 def _date_velocities(s: State, stamp: int, found: int) -> int:
     foreign = 0
     for sensor in (s.world_velocity, s.body_velocity):
@@ -110,6 +111,7 @@ def _date_velocities(s: State, stamp: int, found: int) -> int:
     return 0 if found & _ODD_STAMP else foreign
 
 
+@seldom
 def _reckon_losses(s: State, c: Coefficients, before: Vector, found: int) -> Vector:
     """Tell the window what the IMU missed. Gives the rate to follow: none if the gyro is frozen."""
     imu, clock, b_hat = s.imu, s.clock, s.belief.nominal.bias
@@ -123,6 +125,7 @@ def _reckon_losses(s: State, c: Coefficients, before: Vector, found: int) -> Vec
     return b_hat if is_gyro_frozen(imu) else imu.gyr
 
 
+@seldom
 def correct(s: State, c: Coefficients) -> int:
     """Correct the belief with the window, and open the next. Gives the events."""
     window, s.due = s.window, False
@@ -160,6 +163,7 @@ def _watch_input(s: State, c: Coefficients) -> int:
     return begun
 
 
+@seldom
 def _start_afresh(s: State, c: Coefficients) -> int:
     """From the last sample alone."""
     imu, before = s.imu, attitude(s)
@@ -177,6 +181,7 @@ def _start_afresh(s: State, c: Coefficients) -> int:
     return events.STARTED | (_anchor(s, c) if s.mag.waiting else 0)
 
 
+@seldom
 def _anchor(s: State, c: Coefficients) -> int:
     """Start β̂ from the waiting sample, the first of its field."""
     mag = s.mag

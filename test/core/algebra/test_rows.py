@@ -23,17 +23,17 @@ def small(array):
 
 
 M = small(GENERATOR.normal(size=(3, 3)))
-SAME = wide(3)
+SAME, SQUARE = wide(3), wide(ROW_LENGTH)
 SPARSE = wide(3) * (GENERATOR.random((3, ROW_LENGTH)) < 0.3)
 CALLS = {
     rows.combine: (wide(3), SPARSE, wide(ROW_LENGTH), SIZE),
-    rows.subtract_outer: (wide(ROW_LENGTH), wide(3), wide(3), SIZE),
+    rows.subtract_outer: (wide(ROW_LENGTH), SPARSE, wide(3)),
     rows.mix: (SAME, M, SAME),
     rows.add_mixed: (wide(3), M, wide(3)),
     rows.inner: (SAME, SAME),
     rows.along: (wide(3), wide(1)),
     rows.add_rows: (wide(1), wide(3), M[0]),
-    rows.add_border: (wide(ROW_LENGTH), 6, wide(3), SIZE),
+    rows.add_border: (SQUARE + SQUARE.T, 6, wide(3), SIZE),
     rows.clear_border: (wide(ROW_LENGTH), 5, 2),
     rows.clear_rows: (wide(3),),
     rows.copy_rows: (wide(9), 2, wide(9), 5, 3),
@@ -52,6 +52,18 @@ def test_the_loops_agree_with_numpy(function):
     assert results[0] is results[1] or np.allclose(*results, rtol=0, atol=1e-12)
     for a, b in zip(by_numpy, by_loops, strict=True):
         assert np.allclose(a, b, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("size", [9, 16, 17, 24, 25, ROW_LENGTH])
+def test_the_loops_leave_out_nothing_but_zeros(size):
+    left, right, out = GENERATOR.normal(size=(3, 3, ROW_LENGTH))
+    square = GENERATOR.normal(size=(ROW_LENGTH, ROW_LENGTH))
+    left[:, size:] = right[:, size:] = square[size:] = square[:, size:] = 0.0
+    LOOPS[rows.combine].body(out, left, square, size)
+    assert np.allclose(out, left @ square)
+    expected = square - left.T @ right
+    LOOPS[rows.subtract_outer].body(square, left, right)
+    assert np.allclose(square, expected)
 
 
 def test_three_by_three():

@@ -65,10 +65,10 @@ def whitening(covariance: Matrix, noise: Vector) -> Matrix:
     Each pivot is at least its noise, which is positive, whatever rounding has done to the rest.
     """
     (xx, xy, xz), (_, yy, yz), (_, _, zz) = covariance
-    a = 1.0 / math.sqrt(max(xx, 0.0) + noise[0])
-    yx, zx = xy * a, xz * a
-    b = 1.0 / math.sqrt(max(yy - yx * yx, 0.0) + noise[1])
-    zy = (yz - zx * yx) * b
-    c = 1.0 / math.sqrt(max(zz - zx * zx - zy * zy, 0.0) + noise[2])
-    ba = -yx * a * b
-    return ((a, 0.0, 0.0), (ba, b, 0.0), (-(zx * a + zy * ba) * c, -zy * b * c, c))
+    first = 1.0 / (max(xx, 0.0) + noise[0])  # no pivot waits for a square root
+    yx, zx = xy * first, xz * first
+    second, shared = 1.0 / (max(yy - yx * xy, 0.0) + noise[1]), yz - zx * xy
+    zy = shared * second
+    third = 1.0 / (max(zz - zx * xz - zy * shared, 0.0) + noise[2])
+    a, b, c = math.sqrt(first), math.sqrt(second), math.sqrt(third)
+    return ((a, 0.0, 0.0), (-yx * b, b, 0.0), ((zy * yx - zx) * c, -zy * c, c))

@@ -51,13 +51,11 @@ def about_z(angle: float) -> Quaternion:
 def rotate(q: Quaternion, v: Vector) -> Vector:
     w, x, y, z = q
     vx, vy, vz = v
-    tx = 2.0 * (y * vz - z * vy)
-    ty = 2.0 * (z * vx - x * vz)
-    tz = 2.0 * (x * vy - y * vx)
+    tx, ty, tz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
     return (
-        vx + w * tx + (y * tz - z * ty),
-        vy + w * ty + (z * tx - x * tz),
-        vz + w * tz + (x * ty - y * tx),
+        vx + 2.0 * (w * tx + y * tz - z * ty),
+        vy + 2.0 * (w * ty + z * tx - x * tz),
+        vz + 2.0 * (w * tz + x * ty - y * tx),
     )
 
 

@@ -8,17 +8,36 @@ columns of a matrix are in use, and the rest are zero.
 import numpy as np
 
 from vector_observer.core.algebra.arrays import Floats
-from vector_observer.core.algebra.vector import Matrix, Vector
-from vector_observer.core.dialect import compiled_as, row_of, total
+from vector_observer.core.algebra.vector import Matrix, Vector, transpose
+from vector_observer.core.dialect import (
+    ROW_LENGTH,
+    columns_used,
+    compiled_as,
+    leading,
+    lowest_bit,
+    row_of,
+    total,
+)
+
+_SHORT, _MEDIUM = 16, 24  # columns; the loops leave out the zeros after them
 
 
 def _combine(out: Floats, weights: Floats, matrix: Floats, size: int) -> None:
+    if size > _MEDIUM:
+        _sum_rows(out, weights, matrix)
+        return
+    _sum_rows(leading(out, _MEDIUM), weights, leading(matrix, _MEDIUM))
+    for j in range(_MEDIUM, ROW_LENGTH):
+        out[0, j] = out[1, j] = out[2, j] = 0.0
+
+
+def _sum_rows(out: Floats, weights: Floats, matrix: Floats) -> None:
     x = y = z = row_of(matrix, 0) * 0.0
-    for j in range(size):
-        a, b, c = weights[0, j], weights[1, j], weights[2, j]
-        if a != 0.0 or b != 0.0 or c != 0.0:
-            row = row_of(matrix, j)
-            x, y, z = x + row * a, y + row * b, z + row * c
+    waiting = columns_used(weights)
+    while waiting:
+        j, waiting = lowest_bit(waiting), waiting & waiting - 1
+        row = row_of(matrix, j)
+        x, y, z = x + row * weights[0, j], y + row * weights[1, j], z + row * weights[2, j]
     out[0], out[1], out[2] = x, y, z
 
 
@@ -28,14 +47,26 @@ def combine(out: Floats, weights: Floats, matrix: Floats, size: int) -> None:
     weights.dot(matrix, out)
 
 
-def _subtract_outer(matrix: Floats, left: Floats, right: Floats, size: int) -> None:
+def _subtract_outer(matrix: Floats, left: Floats, right: Floats) -> None:
+    used = columns_used(right)
+    if used >> _MEDIUM:
+        _subtract_rows(matrix, left, right)
+    elif used >> _SHORT:
+        _subtract_rows(leading(matrix, _MEDIUM), left, leading(right, _MEDIUM))
+    else:
+        _subtract_rows(leading(matrix, _SHORT), left, leading(right, _SHORT))
+
+
+def _subtract_rows(matrix: Floats, left: Floats, right: Floats) -> None:
     x, y, z = row_of(right, 0), row_of(right, 1), row_of(right, 2)
-    for j in range(size):
+    waiting = columns_used(left)
+    while waiting:
+        j, waiting = lowest_bit(waiting), waiting & waiting - 1
         matrix[j] = row_of(matrix, j) - x * left[0, j] - y * left[1, j] - z * left[2, j]
 
 
 @compiled_as(_subtract_outer)
-def subtract_outer(matrix: Floats, left: Floats, right: Floats, size: int) -> None:
+def subtract_outer(matrix: Floats, left: Floats, right: Floats) -> None:
     """matrix −= leftᵀ·right."""
     matrix -= left.T.dot(right)
 
@@ -104,14 +135,15 @@ def add_rows(vector: Floats, rows: Floats, weights: Vector) -> None:
 def _add_border(matrix: Floats, at: int, rows: Floats, size: int) -> None:
     for i in range(3):
         matrix[at + i] = row_of(matrix, at + i) + row_of(rows, i)
+    _add_block(matrix, at, at, transpose(_block(rows, 0, at)))
     for j in range(size):
-        for i in range(3):
-            matrix[j, at + i] += rows[i, j]
+        matrix[j, at], matrix[j, at + 1] = matrix[at, j], matrix[at + 1, j]
+        matrix[j, at + 2] = matrix[at + 2, j]
 
 
 @compiled_as(_add_border)
 def add_border(matrix: Floats, at: int, rows: Floats, size: int) -> None:
-    """Add `rows` to the three rows from `at`, and their transpose to those columns."""
+    """Add `rows` to three rows of a symmetric matrix, and their transpose to those columns."""
     matrix[at : at + 3] += rows
     matrix[:, at : at + 3] += rows.T
 

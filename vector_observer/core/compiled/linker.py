@@ -20,7 +20,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin
 
 from vector_observer.core.compiled import rows  # noqa: F401 (it registers itself with Numba)
-from vector_observer.core.dialect import INLINED, LOOPS, length, reached_from
+from vector_observer.core.dialect import INLINED, LOOPS, SELDOM, length, reached_from
 
 _REORDERED = {"reassoc", "contract", "nsz"}
 _SHORT = 120  # instructions; a longer function is inlined only where LLVM sees a gain
@@ -57,7 +57,8 @@ def _translate(function: Any, arguments: tuple[Any, ...]) -> Any:
         flags.nrt = False  # nothing is allocated, so no references are counted
         flags.error_model = "numpy"  # the source guards each division, for plain Python's sake
         flags.fastmath = FastMathOptions(_REORDERED if reorder else _fusing(body))
-        flags.forceinline = function in INLINED or length(body) < _SHORT
+        short = length(body) < _SHORT and function not in SELDOM
+        flags.forceinline = short or function in INLINED
         contexts = cpu_target.typing_context, cpu_target.target_context
         library = _Unfinished(body.__name__)
         _translated[key] = compiler.compile_extra(*contexts, body, key[1], None, flags, {}, library)
@@ -65,9 +66,9 @@ def _translate(function: Any, arguments: tuple[Any, ...]) -> Any:
 
 
 def _fusing(body: Any) -> set[str]:
-    """A fused multiply-add is quicker, but the checks on the input must round as Python's do."""
+    """Fused multiply-adds and reciprocals are quicker, but input checks must round as Python's."""
     checks_input = ".intake." in body.__module__ and not body.__module__.endswith(".window")
-    return set() if checks_input else {"contract"}
+    return set() if checks_input else {"contract", "arcp"}
 
 
 @functools.cache
@@ -97,7 +98,8 @@ def linked(entry: Callable[..., Any]) -> Any:
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             parts = [part.library for key, part in _translated.items() if key[0] in functions]
-            _link(context.active_code_library, parts, result.fndesc.mangled_name)
+            cold = {p.fndesc.mangled_name for key, p in _translated.items() if key[0] in SELDOM}
+            _link(context.active_code_library, parts, result.fndesc.mangled_name, cold)
             items = [builder.extract_value(values[0], i) for i in range(len(arguments))]
             return context.call_internal(builder, result.fndesc, result.signature, items)
 
@@ -106,13 +108,16 @@ def linked(entry: Callable[..., Any]) -> Any:
     return run
 
 
-def _link(library: Any, parts: list[_Unfinished], entry: str) -> None:
+def _link(library: Any, parts: list[_Unfinished], entry: str, cold: set[str]) -> None:
     whole, *others = (binding.parse_assembly(text) for part in parts for text in part.modules)
     for module in others:
         whole.link_in(module)
     for function in whole.functions:
         if function.name != entry and not function.is_declaration:
             function.linkage = "internal"  # so that it is dropped once it is inlined
+        if function.name in cold:
+            function.add_function_attribute("cold")
+            function.add_function_attribute("noinline")
     library.add_llvm_module(whole)
     for part in parts:
         for needed in part.libraries:

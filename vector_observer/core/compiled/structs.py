@@ -44,16 +44,17 @@ class Struct(types.Type):
 
 
 class FixedArray(types.Type):
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.shape = shape
-        super().__init__(f"FixedArray{shape}")
+    def __init__(self, shape: tuple[int, ...], width: int | None = None) -> None:
+        self.shape, self.width = shape, width or shape[-1]  # columns that `row_of` takes
+        super().__init__(f"FixedArray{shape}[:{self.width}]")
 
 
 class Row(types.Type):
     """What `dialect.row_of` gives; `rows.py` has the rest."""
 
-    def __init__(self) -> None:
-        super().__init__("Row")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"Row{width}")
 
 
 @register_model(Struct)
@@ -107,7 +108,8 @@ def _store(builder: Any, layout: Layout, pointer: Any, value: Any) -> None:
             item = builder.extract_value(value, index)
             _store(builder, inner, _advance(builder, pointer, offset), item)
     elif layout.kind is float:
-        builder.store(value, pointer)
+        # Unordered too, or the value could not be handed on to a later load in a register.
+        builder.store_atomic(value, pointer, "unordered", WORD)
     else:
         number = value if layout.kind is int else builder.zext(value, _INTEGER)
         builder.store(number, builder.bitcast(pointer, _INTEGER.as_pointer()))

@@ -70,7 +70,7 @@ def update(k: Kalman, predicted: Matrix, innovation: Vector, noise: Vector) -> N
     surprise = apply(whiten, subtract(innovation, along(k.jacobian, k.error)))
     mix(k.spread, whiten, k.spread)
     add_rows(k.error, k.spread, surprise)
-    subtract_outer(k.covariance, k.spread, k.spread, k.size)
+    subtract_outer(k.covariance, k.spread, k.spread)
     if k.journal.kept:
         mix(k.jacobian, whiten, k.jacobian)
         write(k.journal, k.spread, 0, 3)

@@ -65,4 +65,6 @@ def share(time: float, memory: float) -> float:
 
 def wrap(angle: float) -> float:
     """To ±π."""
+    if -math.pi <= angle < math.pi:
+        return angle
     return angle - math.tau * ((angle + math.pi) // math.tau)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from vector_observer.core.algebra.arrays import Floats
-from vector_observer.core.dialect import zeros
+from vector_observer.core.dialect import seldom, zeros
 from vector_observer.core.intake import events
 
 
@@ -17,6 +17,7 @@ class Counts:
     latest: Floats = field(default_factory=zeros(events.BITS))  # `imu_samples` then
 
 
+@seldom
 def count_events(counts: Counts, found: int) -> None:
     bit = 0
     while found:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from vector_observer.core.dialect import inlined
+from vector_observer.core.dialect import inlined, seldom
 from vector_observer.core.intake import events
 from vector_observer.core.intake.samples import NO_STAMP
 from vector_observer.core.parameters.coefficients import Coefficients
@@ -42,6 +42,7 @@ class Clock:
     stepped: float = 0.0  # s by which the clock last went back while the samples went on
 
 
+@seldom
 def start_clock(clock: Clock, stamp: int, arrival: int, period: float) -> None:
     _move(clock, stamp, arrival, 0.0)
     clock.origin, clock.period = stamp, period
@@ -94,11 +95,13 @@ def _is_stuck(clock: Clock) -> bool:
     return clock.shared >= _LONGEST_BURST and not coarse
 
 
+@seldom
 def _is_distant(clock: Clock, interval: float) -> bool:
     covered = clock.lead if _is_stuck(clock) else max(clock.lead, clock.shared * clock.period)
     return interval - covered > max(_SHORTEST_GAP, _GAP_PERIODS * clock.period)
 
 
+@seldom
 def _same_stamp(clock: Clock, arrival: int, same_values: bool, constant_dt: float) -> int:
     """A repeat, a member of a burst, or a driver that does not stamp."""
     stuck, shared = _is_stuck(clock), clock.shared
@@ -124,6 +127,7 @@ def _same_stamp(clock: Clock, arrival: int, same_values: bool, constant_dt: floa
     return found
 
 
+@seldom
 def _earlier_stamp(clock: Clock, stamp: int, arrival: int, smooth: bool, threshold: float) -> int:
     """One late message, a clock that wraps or is set, or a recording that starts again."""
     back, before_origin = (clock.stamp - stamp) * 1e-9, (clock.origin - stamp) * 1e-9
@@ -154,6 +158,7 @@ def _is_counter(back: float, period: float) -> bool:
     return False
 
 
+@seldom
 def _distant_stamp(clock: Clock, stamp: int, arrival: int) -> int:
     """A slow stream, coarse stamps, a gap, or a clock that was set forward."""
     interval = (stamp - clock.stamp) * 1e-9

@@ -7,7 +7,7 @@ than its last digit, may: but it comes to rest gradually, and has usually repeat
 from dataclasses import dataclass
 
 from vector_observer.core.algebra.vector import ZERO, Vector, dot, square, subtract
-from vector_observer.core.dialect import inlined
+from vector_observer.core.dialect import inlined, seldom
 
 _SHORTEST_FREEZE, _FEWEST_REPEATS = 0.25, 10  # s, and samples
 _RARITY = 5  # times the longest run of repeats that this sensor has shown
@@ -71,6 +71,7 @@ def _study(r: Readings) -> None:
     r.noisy, r.noise = r.reversals > _REVERSALS, r.jitter
 
 
+@seldom
 def seems_frozen(r: Readings) -> bool:
     """Whether the repeats so far are a freeze if they last."""
     if not r.noisy or r.repeats <= _RARITY * r.longest:

@@ -116,7 +116,7 @@ def _join_velocities(parts: Sequence[Samples], name: str) -> Velocities | None:
 
 
 def _where_present(stamp: Stamps, vectors: Floats) -> Stamps:
-    missing = np.isnan(vectors[:, 0])
-    if not missing.any():
+    if not np.isnan(vectors.min(initial=0.0)):
         return stamp.copy()
+    missing = np.isnan(vectors[:, 0])
     return np.where(missing & np.isnan(vectors[:, 1]) & np.isnan(vectors[:, 2]), NO_STAMP, stamp)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from vector_observer.core.algebra.vector import ZERO, Vector, apply, scale, square, subtract
-from vector_observer.core.dialect import inlined
+from vector_observer.core.dialect import inlined, seldom
 from vector_observer.core.intake import events
 from vector_observer.core.intake.clipping import Range, watch_range
 from vector_observer.core.intake.clock import (
@@ -117,11 +117,13 @@ def screen_imu(
     return found | events.HELD if imu.gyro.frozen or imu.accel.frozen else found
 
 
+@seldom
 def _in_impact(imu: Imu) -> bool:
     """Whether the last sample felt a blow, in which a jump of the gyro is real."""
     return square(imu.accel.last) * imu.unit.inverse * imu.unit.inverse > _IMPACT * _IMPACT
 
 
+@seldom
 def _compare(imu: Imu, gyr: Vector, acc: Vector) -> int:
     if gyr == imu.gyro.last and acc == imu.accel.last:
         return SAME
@@ -129,6 +131,7 @@ def _compare(imu: Imu, gyr: Vector, acc: Vector) -> int:
     return SMOOTH if smooth and follows_on(imu.gyro, gyr, _SMOOTH_STEP) else ABRUPT
 
 
+@seldom
 def _choose_unit(unit: Unit, size: float) -> int:
     """What was estimated in another unit cannot be kept."""
     in_si = GRAVITY / UNIT_BAND < size < GRAVITY * UNIT_BAND

@@ -27,8 +27,10 @@ from vector_observer.core.algebra.rows import (
     subtract_outer,
 )
 from vector_observer.core.algebra.vector import Matrix, Vector, subtract
-from vector_observer.core.dialect import ROW_LENGTH, zeros
+from vector_observer.core.dialect import ROW_LENGTH, prefetch, zeros
 from vector_observer.core.filter.kalman import FIRST, KIND, SECOND
+
+_AHEAD = 24  # rows
 
 
 @dataclass(slots=True)
@@ -41,8 +43,15 @@ class Adjoint:
     work: Floats = field(default_factory=zeros(3, ROW_LENGTH))
 
 
-def _load(rows: Floats, tape: Floats, at: int) -> None:
+def _take(rows: Floats, tape: Floats, at: int) -> None:
+    """Three rows of the tape, which is read backward and is far larger than the cache."""
     copy_rows(rows, 0, tape, at, 3)
+    for i in range(4):  # an epoch's row of facts too
+        prefetch(tape, at - _AHEAD - i)
+
+
+def _load(rows: Floats, tape: Floats, at: int) -> None:
+    _take(rows, tape, at)
     rows[0, FIRST] = rows[1, FIRST] = rows[2, FIRST] = rows[2, KIND] = rows[2, SECOND] = 0.0
 
 
@@ -69,8 +78,8 @@ def undo_propagation(a: Adjoint, tape: Floats, last: int) -> None:
 def _transform(a: Adjoint, middle: Matrix) -> None:
     """Λ += Gᵀ·middle·G − Gᵀ·X − Xᵀ·G, where `work` holds X = W·Λ."""
     add_mixed(a.work, scaled(middle, -0.5), a.jacobian)
-    subtract_outer(a.matrix, a.jacobian, a.work, a.size)
-    subtract_outer(a.matrix, a.work, a.jacobian, a.size)
+    subtract_outer(a.matrix, a.jacobian, a.work)
+    subtract_outer(a.matrix, a.work, a.jacobian)
 
 
 def undo_reset(a: Adjoint, tape: Floats, last: int) -> None:
@@ -82,7 +91,7 @@ def undo_reset(a: Adjoint, tape: Floats, last: int) -> None:
 
 def smoothed_error(a: Adjoint, tape: Floats, at: int) -> Vector:
     """Of the three quantities whose covariance with all errors is in the rows from `at`."""
-    copy_rows(a.spread, 0, tape, at, 3)
+    _take(a.spread, tape, at)
     return along(a.spread, a.vector)
 
 
