@@ -82,6 +82,7 @@ class BatchEstimator(Estimator):
         s, journal = self._state, self._state.belief.kalman.journal
         journal.kept = True
         out = self._run(samples, tape_rows)
+        s.due = self.ready  # the last window, however short
         self.correct()
         note_end(s.belief)
         drain(s.tape, journal, out.tape, len(samples), 1)

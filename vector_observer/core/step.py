@@ -72,6 +72,8 @@ def advance(
         form_answer(s)
         return found
 
+    if found & events.GAP and s.belief.kalman.journal.kept:
+        found |= correct(s, c)  # the smoother needs an epoch on this side of it
     dt, b_hat = s.clock.dt, s.belief.nominal.bias
     if found & _LOSSES:
         gyr = _reckon_losses(s, c, before, found)
@@ -176,9 +178,10 @@ def _start_afresh(s: State, c: Coefficients) -> int:
     restart_mag(s.mag)
     s.starts, s.due, s.output.started = s.starts + 1, False, s.clock.elapsed
     read_out(s, c, before)
+    found = events.STARTED | (_anchor(s, c) if s.mag.waiting else 0)
     if s.belief.kalman.journal.kept:
         note_epoch(s.belief, IDENTITY, 0.0, False, c)
-    return events.STARTED | (_anchor(s, c) if s.mag.waiting else 0)
+    return found
 
 
 @seldom

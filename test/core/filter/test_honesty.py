@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from test.core.scenes import NOISY, degrees_apart, join, scene, swaying
+from test.core.scenes import NOISY, degrees_apart, scene, swaying
 from vector_observer import Estimator, Parameters
 from vector_observer.core import batch
 from vector_observer.core.algebra import quaternions
@@ -48,7 +48,8 @@ def test_a_gyro_that_reads_high_does_not_lose_the_heading_in_a_long_turn():
 
 @pytest.mark.parametrize("current", [(20, -8, 12), (-15, 15, 5), (0, 25, -10)])
 def test_motor_currents_leave_the_heading_within_its_sigma(current):
-    s = join(scene(sensors=NOISY), scene(swaying(size=0.1), 170, sensors=NOISY, seed=1))
+    flying = motions.Motion(lambda t: swaying(size=0.1).attitude(np.logaddexp(0, t - 12)))
+    s = scene(flying, 180, sensors=NOISY)
     throttle = motions.ramp(s.t, 10, 2) * (1 + 0.15 * np.sin(s.t))[:, None]
     s.samples.mag[:] += throttle * np.array(current) * 1e-6
     outcome = s.run("uav", compiled=True)

@@ -73,7 +73,7 @@ def test_broad_raises_findings_only_for_its_magnets(data):
         ("husky_no_mag.bag", {"mag_silent"}),
         (
             "phidgets_imu_upside_down.bag",
-            {"bad_mag", "mag_disturbed", "mag_not_constant", "recovery"},
+            {"bad_mag", "mag_disturbed", "mag_not_constant"},
         ),
         ("px4_bench_2016.ulg", set()),
         ("px4_bench_fmu5.ulg", set()),

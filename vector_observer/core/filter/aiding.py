@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from vector_observer.core.algebra.vector import level_square, square
+from vector_observer.core.algebra.vector import ZERO, Vector, level_square, square, subtract
 from vector_observer.core.dialect import clear
 from vector_observer.core.filter.kalman import Kalman, add_variance, variance_towards
 from vector_observer.core.filter.measurements.aid import is_used
@@ -12,7 +12,7 @@ from vector_observer.core.filter.measurements.body_velocity import (
     measure_body_velocity,
     start_body_velocity,
 )
-from vector_observer.core.filter.measurements.cruise import Cruise, take_over
+from vector_observer.core.filter.measurements.cruise import Cruise, forget_velocity, take_over
 from vector_observer.core.filter.measurements.history import History, note_window
 from vector_observer.core.filter.measurements.rest import MOVING, UNTOLD
 from vector_observer.core.filter.measurements.velocity_check import follow_imu
@@ -30,12 +30,14 @@ from vector_observer.core.filter.nominal import (
     AIDED_SIZE,
     ATTITUDE,
     BIAS,
+    SURE_TILT,
     VELOCITY,
     Nominal,
 )
+from vector_observer.core.filter.prediction import forget_calibration
 from vector_observer.core.intake import events
 from vector_observer.core.intake.velocity import Velocimeter
-from vector_observer.core.parameters.coefficients import Coefficients
+from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
 # What the cruise measurement's noise covers, and so the prediction must once that is gone:
 _FORCE_NOISE = 0.014  # m/s/√s
@@ -45,7 +47,6 @@ _OFFSET_WANDER = (
 )
 _UNDER_WAY = 0.5  # m/s of world velocity that no receiver's noise explains
 _VISIBLE_TURN = 0.18  # m/s², speed times the doubt of the bias
-_MISLED = 0.05  # rad, by which a velocity in the wrong axes may have tilted the estimate
 
 
 @dataclass(slots=True)
@@ -54,6 +55,7 @@ class Aiding:
     world: WorldVelocity = field(default_factory=WorldVelocity)
     body: BodyVelocity = field(default_factory=BodyVelocity)
     heard: float = -math.inf  # s, when a world velocity last came, usable or not
+    unaided_bias: Vector = ZERO  # rad/s, before the world velocity came into use
     refused: float = 0.0  # s for which a velocity has come and not been used
     conditions: int = 0  # bits of `events`
 
@@ -85,19 +87,31 @@ def measure_velocities(
     if world.fresh:
         s.heard = m.now
         measure_world_velocity(k, x, s.world, world, s.history, m, lean)
-    misled = was_active and s.world.check.wrong_axes
-    if misled:
-        add_variance(k, ATTITUDE, 2, _MISLED * _MISLED)
-    if misled or has_ended(k, x, s.world, m):
+    if s.world.active and not was_active:
+        s.unaided_bias = x.bias
+    if was_active and s.world.check.wrong_axes:
+        _undo_wrong_axes(k, x, s, cruise)
+    elif has_ended(k, x, s.world, m):
         take_over(k, x, cruise, m)
     if body.fresh:
         measure_body_velocity(k, x, s.body, body, s.history, m, not s.world.active, c)
     _note_conditions(s, cruise, m)
 
 
+def _undo_wrong_axes(k: Kalman, x: Nominal, s: Aiding, cruise: Cruise) -> None:
+    """Until it was noticed, it has leaned the estimate by as much as the acceleration."""
+    lean = level_square(s.world.check.stated) / (GRAVITY * GRAVITY)
+    add_variance(k, ATTITUDE, 2, lean + SURE_TILT * SURE_TILT)
+    add_variance(k, BIAS, 3, square(subtract(x.bias, s.unaided_bias)))
+    x.bias = s.unaided_bias
+    forget_calibration(k, x)
+    forget_velocity(k, x, cruise)
+
+
 def _note_conditions(s: Aiding, cruise: Cruise, m: Motion) -> None:
     # A value that repeats is right for as long as the IMU feels no change of speed.
-    steady = s.world.repeated and cruise.innovation < 1.0
+    passed = s.world.aid.accepted >= s.world.aid.arrived
+    steady = s.world.repeated and passed and cruise.innovation < 1.0
     world = m.now - s.heard < AID_TIMEOUT and not (s.world.active or steady)
     body = m.now - s.body.aid.arrived < AID_TIMEOUT and not is_used(s.body.aid, m)
     s.refused = s.refused + m.time if world or body else 0.0

@@ -60,4 +60,4 @@ class Belief:
     north: North = field(default_factory=North)
     fixed_gain: FixedGain = field(default_factory=FixedGain)
     reading: Reading = field(default_factory=Reading)
-    wrong_for: float = 0.0  # s for which the estimate was wrong, if this correction restarted it
+    missed: float = 0.0  # rad², of a turn that the gyro did not see in the last window

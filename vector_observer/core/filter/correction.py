@@ -29,7 +29,12 @@ from vector_observer.core.dialect import clear
 from vector_observer.core.filter.aiding import measure_velocities, shows_turns, travel
 from vector_observer.core.filter.belief import Belief
 from vector_observer.core.filter.fixed_gain import pull_heading, pull_tilt, turn_frame
-from vector_observer.core.filter.kalman import add_variance_along, variance_of, variance_towards
+from vector_observer.core.filter.kalman import (
+    add_variance_along,
+    is_tilt_sure,
+    variance_of,
+    variance_towards,
+)
 from vector_observer.core.filter.measurements.aid import is_used
 from vector_observer.core.filter.measurements.cruise import (
     follow_correction,
@@ -56,6 +61,7 @@ from vector_observer.core.filter.nominal import (
     FIELD,
     GYRO_GAIN,
     IRON,
+    MOMENT,
     VELOCITY,
 )
 from vector_observer.core.filter.prediction import note_bias_step, predict
@@ -81,7 +87,7 @@ from vector_observer.core.intake.window import FieldWindow, Window
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
 _LARGEST_BIAS = 20.0  # rad/s; beyond it the estimate has diverged
-_SURE_TILT = 0.05  # rad
+_FAR_OFF = 0.3  # rad
 _WIDE_BIAS = 0.04  # rad/s; so wide a doubt is worth settling by any means
 
 
@@ -97,14 +103,14 @@ def correct_belief(
 ) -> int:
     """Gives the events. The attitude in the corrected level frame is `b.nominal.attitude`."""
     k, x, m = b.kalman, b.nominal, b.motion
-    x.attitude, b.wrong_for = w.attitude, 0.0
+    x.attitude = w.attitude
     describe_window(m, x, w, fields, now)
     if w.gyro_blind > 0.0 or w.accel_blind != ZERO:
         clear(b.rest)
     if not c.extended:
         return _correct_fixed_gain(b, w, c)
 
-    missed = note_missed_turns(k, b.recovery, m, w, c)
+    b.missed = missed = note_missed_turns(k, b.recovery, m, w, c)
     if missed > NONLINEAR * NONLINEAR:
         b.north.relearn = b.north.provisional = b.north.has_field
     predict(k, x, b.drift, m, w, missed, c)
@@ -159,8 +165,10 @@ def _measure_motion(
 def _measure_field(b: Belief, fields: FieldWindow, c: Coefficients) -> int:
     k, x, m, north = b.kalman, b.nominal, b.motion, b.north
     rotation = to_matrix(fields.attitude)
-    sure = variance_of(k, ATTITUDE) + variance_of(k, ATTITUDE + 1) < _SURE_TILT * _SURE_TILT
-    if north.relearn or (north.provisional and sure):
+    sure = is_tilt_sure(k)
+    # A field that was first seen at a tilt far off is worth no more than the present sample.
+    unsettled = b.disturbance.age < MOMENT and variance_of(k, ATTITUDE) > _FAR_OFF * _FAR_OFF
+    if north.relearn or unsettled or (north.provisional and sure):
         m.beta_m, north.provisional = with_iron(x, m, rotation, c), north.provisional and not sure
         doubt = b.disturbance.doubt
         anchor(b, m.beta_m, c)
@@ -231,10 +239,8 @@ def _recover(b: Belief, c: Coefficients) -> int:
             add_variance_along(k, BIAS, m.rotation[i], doubt)
         return events.RECOVERY
     if c.recovery and has_missed_turn(r):  # the gap or the clipping has its own finding
-        b.wrong_for = r.since_missed
         restart(b, r.up, disagreement(r))
     elif b.rest.reopened > 4.0 * c.rest_max_rate * c.rest_max_rate:
-        b.wrong_for = b.rest.steady_for
         restart(b, rotate(x.attitude, m.alpha_body), b.rest.reopened)
     return 0
 

@@ -24,7 +24,7 @@ from vector_observer.core.algebra.rows import (
 )
 from vector_observer.core.algebra.vector import Matrix, Vector, apply, subtract
 from vector_observer.core.dialect import ROW_LENGTH, zeros
-from vector_observer.core.filter.nominal import AIDED_SIZE, UNAIDED_SIZE
+from vector_observer.core.filter.nominal import AIDED_SIZE, ATTITUDE, SURE_TILT, UNAIDED_SIZE
 
 # An entry of the journal is some rows. The last has its kind, and two numbers, in spare columns.
 KIND, FIRST, SECOND = AIDED_SIZE, AIDED_SIZE + 1, AIDED_SIZE + 2
@@ -111,6 +111,11 @@ def add_variance_along(k: Kalman, at: int, direction: Vector, variance: float) -
 
 def variance_of(k: Kalman, at: int) -> float:
     return abs(float(k.covariance[at, at]))
+
+
+def is_tilt_sure(k: Kalman) -> bool:
+    """Whether the linear model holds well."""
+    return variance_of(k, ATTITUDE) + variance_of(k, ATTITUDE + 1) < SURE_TILT * SURE_TILT
 
 
 def variance_towards(k: Kalman, at: int, direction: Vector) -> float:

@@ -40,7 +40,7 @@ from vector_observer.core.filter.nominal import (
 from vector_observer.core.intake.window import Window
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
-_ACCEL_OFFSET = 0.043  # m/s², of a consumer accelerometer
+_ACCEL_OFFSET = 0.04  # m/s², of a consumer accelerometer
 _OFFSET_LIFE = 220000.0  # s in which it wanders by as much
 _GAIN_ERROR = 0.0053  # of a gyro's or an accelerometer's scale
 _CLIPPED_FORCE = 5.0  # m/s/√s that an axis misses while it is clipped or frozen

@@ -27,7 +27,7 @@ def start_belief(b: Belief, attitude: Quaternion, alpha: Vector, c: Coefficients
     clear(b.recovery)
     clear(b.north)
     clear(b.fixed_gain)
-    b.wrong_for = 0.0
+    b.missed = 0.0
     b.nominal.attitude = attitude
     b.nominal.bias = b.fixed_gain.b_hat = c.initial_bias
     b.fixed_gain.alpha_hat = (0.0, 0.0, norm(alpha))

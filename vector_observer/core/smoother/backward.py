@@ -1,7 +1,7 @@
 """The backward pass: a smoothed attitude, bias and uncertainty at each epoch of the tape.
 
 Where the forward filter had no heading yet, or a poorer one, the later heading is carried back by
-the gyro. So is the whole attitude, through the moments before a restart.
+the gyro. So is the whole attitude, where the filter was too unsure of its tilt to be linear.
 """
 
 import math
@@ -23,7 +23,7 @@ from vector_observer.core.algebra.vector import ZERO, Vector, add, add_scaled, d
 from vector_observer.core.dialect import clear
 from vector_observer.core.filter.belief import RELATIVE
 from vector_observer.core.filter.kalman import EPOCH, KIND, PROPAGATION, UPDATE
-from vector_observer.core.filter.nominal import UNKNOWN_VARIANCE
+from vector_observer.core.filter.nominal import MANOEUVRE, UNKNOWN_VARIANCE
 from vector_observer.core.smoother.adjoint import (
     Adjoint,
     smoothed_error,
@@ -37,19 +37,21 @@ from vector_observer.core.smoother.tape import (
     ATTITUDE,
     END,
     EPOCH_ROWS,
+    FLAGS,
     GYRO_BIAS,
     HEADING,
     HEADING_ALLOWANCE,
     HEADING_VARIANCE,
+    MISSED,
     NEXT,
     NORTH,
     TILT_ALLOWANCE,
     TILT_VARIANCE,
     TIME,
     TURN,
+    UNSURE,
     UP,
     UP_VARIANCE,
-    WRONG_FOR,
     put_quaternion,
     put_vector,
     quaternion_at,
@@ -78,7 +80,7 @@ class Later:
     north: int = RELATIVE  # that epoch's own
     best_north: int = RELATIVE  # of all later ones
     offset: float = 0.0  # rad from the first of those two to the second
-    wrong_for: float = 0.0  # s still to go back through
+    followed: bool = False  # the gyro saw all of the turn between the two
 
 
 @dataclass(slots=True)
@@ -110,6 +112,8 @@ def run_backward(s: Backward, tape: Floats) -> int:
 
 def _smooth_epoch(a: Adjoint, later: Later, tape: Floats, row: int) -> None:
     north, time = int(tape[row, NORTH]), float(tape[row, TIME])
+    flags = int(tape[row, FLAGS])
+    carried_back = later.followed and flags & UNSURE != 0
     live_bias, up = part(tape, row, GYRO_BIAS), part(tape, row, UP)
     up_variance = float(tape[row, UP_VARIANCE])
     bias = add(live_bias, smoothed_error(a, tape, row - 3))
@@ -132,27 +136,27 @@ def _smooth_epoch(a: Adjoint, later: Later, tape: Floats, row: int) -> None:
     heading = float(tape[row, HEADING]) + (heading_error if north != RELATIVE else 0.0)
 
     later.least_up_variance = min(later.least_up_variance, up_variance)
-    if later.row and (north < later.best_north or north == RELATIVE or later.wrong_for > 0.0):
+    if later.row and (north < later.best_north or north == RELATIVE or carried_back):
         w, _, _, z = multiply(later.frame, conjugate(tilt))
         carried = 2.0 * math.atan2(z, w) + vertical * later.time
         if later.north != north:
             later.offset = carried - heading
-        if north == RELATIVE or later.wrong_for > 0.0:
+        if north == RELATIVE or carried_back:
             heading = carried
             heading_stddev = later.heading_stddev + math.sqrt(later.least_up_variance) * later.time
         else:
             heading += later.offset
     frame = multiply(about_z(heading), tilt)
-    if later.wrong_for > 0.0:
-        bias, tilt_stddev = later.bias, later.tilt_stddev
+    if carried_back:
+        bias, tilt_stddev = later.bias, later.tilt_stddev + _UNSEEN * later.time / MANOEUVRE
         frame = multiply(later.frame, _unlearnt_turn(tape, row, bias, later.time))
     end = later.frame if later.row else frame
 
     later.row, later.frame = row, normalise(multiply(frame, quaternion_at(tape, row, TURN)))
-    later.wrong_for = max(later.wrong_for - later.time, float(tape[row, WRONG_FOR]) - time)
+    later.followed = not flags & MISSED
     later.time, later.bias, later.up_variance = time, bias, up_variance
     later.live_bias, later.vertical = live_bias, vertical
-    later.rest = later.rest + time if tape[row, AT_REST] else 0.0
+    later.rest = later.rest + time if flags & AT_REST else 0.0
     later.tilt_stddev, later.heading_stddev = tilt_stddev, heading_stddev
     later.north, later.best_north = north, max(later.best_north, north)
     put_quaternion(tape, row, TURN, frame)

@@ -20,8 +20,10 @@ from vector_observer.core.smoother.backward import Backward, run_backward
 from vector_observer.core.smoother.tape import (
     ATTITUDE,
     END,
+    FLAGS,
     GYRO_BIAS,
     HEADING_VARIANCE,
+    JUMPED,
     LEAD,
     NEXT,
     NORTH,
@@ -56,6 +58,7 @@ def smooth_rows(s: Backward, c: Coefficients, tape: Floats, out: Estimates) -> N
         count = (int(tape[after, SAMPLE]) if after else len(bias)) - first
         start = multiply(world, frame)
         end = same_sign(multiply(world, quaternion_at(tape, row, END)), start)
+        start = end if after and int(tape[after, FLAGS]) & JUMPED else start
         b_hat = part(tape, row, GYRO_BIAS)
         tilt, heading = float(tape[row, TILT_VARIANCE]), float(tape[row, HEADING_VARIANCE])
         if after and tape[after, TIME] > 0.0:  # what the window missed shows only at its end

@@ -24,6 +24,7 @@ from vector_observer.core.filter.kalman import (
     Kalman,
     begin,
     close_entry,
+    is_tilt_sure,
     project,
     update,
     variance_towards,
@@ -38,6 +39,7 @@ from vector_observer.core.filter.nominal import (
     IRON,
     MANOEUVRE,
     MOMENT,
+    SURE_TILT,
     UNKNOWN_VARIANCE,
     YAW,
 )
@@ -54,13 +56,17 @@ NORTH, HEADING = 11, 12  # as in a Reading
 TILT_VARIANCE, HEADING_VARIANCE = 13, 14
 TILT_ALLOWANCE, HEADING_ALLOWANCE = 15, 16
 TIME = 17  # s that the window lasted; 0 at a start
-WRONG_FOR = 18
-AT_REST = 19
+FLAGS = 18
 ATTITUDE = 24  # from body to level
 # The backward pass writes its results over those, and adds:
 END = 19  # the quaternion from level to world at the end of the next window
 NEXT = 23  # the next epoch's row of the tape; 0 if there is none
 SAMPLE, LEAD = FIRST, SECOND  # the first sample after it, and 1 if that has moved on from it
+
+AT_REST = 1
+UNSURE = 2  # of its tilt, so that the linear model may not hold
+MISSED = 4  # the gyro missed a turn in the window
+JUMPED = 8  # at its very beginning, in a gap
 
 
 @dataclass(slots=True)
@@ -98,8 +104,10 @@ def note_epoch(b: Belief, turn: Quaternion, time: float, unknown: bool, c: Coeff
     facts[i, HEADING_VARIANCE] = variances[2][2]
     facts[i, TILT_ALLOWANCE] = r.tilt_allowance
     facts[i, HEADING_ALLOWANCE] = UNKNOWN_VARIANCE if unknown else r.heading_allowance
-    facts[i, TIME], facts[i, WRONG_FOR] = time, b.wrong_for
-    facts[i, AT_REST] = 1.0 if b.rest.still else 0.0
+    flags = (AT_REST if b.rest.still else 0) | (JUMPED if b.missed > SURE_TILT * SURE_TILT else 0)
+    flags |= MISSED if b.recovery.since_missed == 0.0 else 0
+    flags |= UNSURE if b.north.relearn or b.north.provisional or not is_tilt_sure(k) else 0
+    facts[i, TIME], facts[i, FLAGS] = time, flags
     close_entry(journal, EPOCH, 0, 0)
     if b.disturbance.disturbed and b.disturbance.refused < MOMENT < MANOEUVRE < b.disturbance.age:
         _note_small_iron(b)  # before new iron hides it

@@ -57,7 +57,7 @@ from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
 _NOISE = 0.05  # m/s, where none is stated
 _LAG = 0.1  # s, by which a driver's averaging may delay it
-_SCALE_ERROR = 0.02
+_SCALE_ERROR = 0.03
 _STANDING, _ROLLING = 0.01, 0.05  # m/s
 
 

@@ -33,6 +33,7 @@ from vector_observer.core.filter.kalman import (
     Kalman,
     add_variance_along,
     begin,
+    is_tilt_sure,
     project,
     reset,
     update,
@@ -118,7 +119,7 @@ def measure_cruise(k: Kalman, x: Nominal, s: Cruise, m: Motion, c: Coefficients)
 
     quiet = GRAVITY * c.gyro_noise / (c.k_alpha.values[0] * c.k_alpha.values[0] + 1e-12)
     tolerance = c.acceleration_tolerance * c.acceleration_tolerance
-    correlation = _CORRELATION * (_HINDSIGHT if k.journal.kept else 1.0)
+    correlation = _CORRELATION * (_HINDSIGHT if k.journal.kept and is_tilt_sure(k) else 1.0)
     density = quiet * quiet * (1.0 + s.activity / tolerance) + correlation * s.innovation + 1e-12
     level, vertical = density / m.time, _VERTICAL * (density + correlation * s.climb) / m.time
     jacobian = begin(k)

@@ -71,7 +71,6 @@ class Rest:
     still: bool = False  # the last verdict
     new_stop: bool = False  # a velocity has shown motion since the last steady one
     reopened: float = 0.0  # (rad/s)², the error of the bias that this window has proved
-    steady_for: float = 0.0  # s, at the last verdict
     # The vectors' evidence, about two horizontal axes and the vertical.
     axes: Matrix = IDENTITY_MATRIX
     seen: Vector = ZERO  # rad/s at which they turn
@@ -90,7 +89,6 @@ def measure_rest(
     if not gather(stretch, m):
         return
     claimed = add_scaled(scale(x.bias, -1.0), stretch.turned, 1.0 / stretch.segment)
-    s.steady_for = stretch.time
     jitter, sway = noise_of(stretch.gyro), sway_of(stretch.gyro)
     noise = jitter / 3.0 * m.time / stretch.segment + _FINEST * _FINEST
     doubt = sway if travel == STOPPED else _TURN_LENGTH * sway

@@ -26,6 +26,7 @@ from vector_observer.core.filter.kalman import (
     Kalman,
     add_variance,
     begin,
+    is_tilt_sure,
     project,
     reset,
     update,
@@ -137,6 +138,8 @@ def measure_world_velocity(
     noise = noise_of(s.aid, variance, time) + _ANTENNA * _ANTENNA * m.spin
     noise += _hold(k, x, s, value, max(variance, s.jitter), time)
     add_variance(k, DELAY, 1, _DELAY_WANDER * _DELAY_WANDER * time)
+    if not (s.aligned and is_tilt_sure(k)):  # a large tilt looks like sinking, which is not linear
+        add_variance(k, VELOCITY + 2, 1, UNKNOWN_SPEED * UNKNOWN_SPEED * time)
     then = subtract(x.velocity, since)
     innovation = subtract(_to_level(x, s.held), then)
     jacobian = begin(k)
