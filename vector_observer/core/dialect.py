@@ -5,6 +5,8 @@ field is a float, an int, a bool, a tuple or NamedTuple of those, an array of `z
 another state. The last two have a `default_factory`, and are changed in place and never assigned.
 Compiled, an array offers `shape`, `len`, `a[i]` and `a[i, j]`, with unchecked indices from 0. One
 whose rows are ROW_LENGTH long also offers `row_of`, `a[i] = row`, and the like below.
+
+The comment `# seldom` or `# usually` on an `if` of one line tells the compiler what to expect.
 """
 
 from __future__ import annotations

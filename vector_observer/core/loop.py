@@ -74,12 +74,12 @@ def run_rows(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
         of_others = correct(s, c) if s.due else 0
         if journal.count:
             drain(s.tape, journal, out.tape, i, 1)
-        if mag_stamp[i] != NO_STAMP:
+        if mag_stamp[i] != NO_STAMP:  # usually
             counts.mag_samples += 1
             of_others |= screen_mag(s.mag, mag_stamp[i], (mag[i, 0], mag[i, 1], mag[i, 2]), c)
         if of_others:
             count_events(counts, of_others)
-        if has_velocity:
+        if has_velocity:  # seldom
             _take_velocities(s, rows, out, i)
         rate, force = (gyr[i, 0], gyr[i, 1], gyr[i, 2]), (acc[i, 0], acc[i, 1], acc[i, 2])
         clipped = int(rows.clipped[i]) if has_flags else 0
@@ -93,7 +93,7 @@ def run_rows(s: State, c: Coefficients, rows: Rows, out: Columns) -> None:
         held = held + 1 if not output.has_heading and awaits_heading(s, c) else 0
 
         q, b_hat, tilt_stddev[i], heading_stddev[i], at_rest[i] = s.answer
-        if journal.kept:
+        if journal.kept:  # seldom
             q = s.window.attitude
             if journal.count:
                 drain(s.tape, journal, out.tape, i, 0)

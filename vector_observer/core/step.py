@@ -57,12 +57,12 @@ def advance(
 ) -> int:
     """Take in an IMU sample, and the other sensors' that wait for it. Gives the events."""
     imu, window, carry = s.imu, s.window, s.carry
-    if c.scales_imu:
+    if c.scales_imu:  # seldom
         gyr, acc = scale(gyr, c.gyro_scale), scale(acc, c.accel_scale)
     found = screen_imu(imu, s.clock, stamp, arrival, gyr, acc, clipped, c)
-    if found & events.SKIPPED:
+    if found & events.SKIPPED:  # seldom
         return found
-    if c.adjusts_imu:
+    if c.adjusts_imu:  # seldom
         gyr, acc = mount_imu(gyr, acc, c)
     before, imu.gyr, imu.acc = imu.gyr, gyr, acc
     if s.world_velocity.waiting or s.body_velocity.waiting:
@@ -85,9 +85,9 @@ def advance(
     carry.omega = omega
 
     mag = s.mag
-    if mag.waiting and mag.anchored:
+    if mag.waiting and mag.anchored:  # usually
         age = (stamp - mag.stamp) * 1e-9
-        if not -_OLDEST_MAG <= age <= _OLDEST_MAG:
+        if not -_OLDEST_MAG <= age <= _OLDEST_MAG:  # seldom
             age = 0.0
             found |= 0 if found & _ODD_STAMP else events.MAG_CLOCK
         mag.waiting, carry.age = False, age + carry.latency
@@ -96,7 +96,7 @@ def advance(
 
     s.due = window.time > c.correction_period - 1e-9 and window.time > _INSTANT
     # A sample that is most of its window would be answered without its own evidence.
-    if mag.waiting or (s.due and dt > 0.5 * c.correction_period):
+    if mag.waiting or (s.due and dt > 0.5 * c.correction_period):  # seldom
         found |= correct(s, c)
         if mag.waiting:
             found |= _anchor(s, c)

@@ -20,6 +20,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin
 
 from vector_observer.core.compiled import rows  # noqa: F401 (it registers itself with Numba)
+from vector_observer.core.compiled.odds import with_odds
 from vector_observer.core.dialect import INLINED, LOOPS, SELDOM, length, reached_from
 
 _REORDERED = {"reassoc", "contract", "nsz"}
@@ -60,7 +61,7 @@ def _translate(function: Any, arguments: tuple[Any, ...]) -> Any:
         short = length(body) < _SHORT and function not in SELDOM
         flags.forceinline = short or function in INLINED
         contexts = cpu_target.typing_context, cpu_target.target_context
-        library = _Unfinished(body.__name__)
+        library, body = _Unfinished(body.__name__), with_odds(body)
         _translated[key] = compiler.compile_extra(*contexts, body, key[1], None, flags, {}, library)
     return _translated[key]
 

@@ -60,7 +60,7 @@ def tick(clock: Clock, stamp: int, arrival: int, values: int, c: Coefficients) -
     interval = (stamp - clock.stamp) * 1e-9
     if interval == 0.0:
         return _same_stamp(clock, arrival, values == SAME, c.constant_dt)
-    if c.constant_dt > 0.0:
+    if c.constant_dt > 0.0:  # seldom
         clock.period = c.constant_dt
         _move(clock, stamp, arrival, c.constant_dt)
         return 0
@@ -69,13 +69,13 @@ def tick(clock: Clock, stamp: int, arrival: int, values: int, c: Coefficients) -
     if interval > _SHORTEST_GAP and _is_distant(clock, interval):
         return _distant_stamp(clock, stamp, arrival)
     dt = interval - clock.lead
-    if clock.shared == 0:
+    if clock.shared == 0:  # usually
         clock.period = mean_period(clock.period, interval)
     elif clock.shared < _LONGEST_BURST:
         clock.period = mean_period(clock.period, interval / (1 + clock.shared))
     elif interval <= SLOWEST_PERIOD:
         clock.period, clock.resolution = interval / (1 + clock.shared), interval
-    if dt >= 0.0:
+    if dt >= 0.0:  # usually
         _move(clock, stamp, arrival, dt)
     else:  # The time that a burst took too much is owed, so that none is made up.
         _move(clock, stamp, arrival, 0.0)

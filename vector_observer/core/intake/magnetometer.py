@@ -44,33 +44,33 @@ class Magnetometer:
 @inlined
 def screen_mag(m: Magnetometer, stamp: int, mag: Vector, c: Coefficients) -> int:
     """Accept and calibrate a sample, or say why not."""
-    if not c.use_mag:
+    if not c.use_mag:  # seldom
         return 0
     x, y, z = field = mag
     length = received = x * x + y * y + z * z
-    if c.adjusts_mag:
+    if c.adjusts_mag:  # seldom
         field = apply(c.mag_matrix, subtract(mag, c.mag_bias))
         length = square(field)
-    if not (SMALLEST < length < LARGEST and received > SMALLEST):
+    if not (SMALLEST < length < LARGEST and received > SMALLEST):  # seldom
         return events.BAD_MAG
-    if stamp == m.stamp and stamp != 0 and field == m.field:
+    if stamp == m.stamp and stamp != 0 and field == m.field:  # seldom
         return events.MAG_REPEATED
 
     unit = m.unit
     interval = (stamp - m.stamp) * 1e-9 if unit.inverse > 0.0 else 0.0
-    if 0.0 < interval < SLOWEST_PERIOD:
+    if 0.0 < interval < SLOWEST_PERIOD:  # usually
         m.period = mean_period(m.period, interval)
     elif interval < -SLOWEST_PERIOD and norm(subtract(field, m.field)) * unit.inverse > _PLAIN_MOVE:
         m.anchored = False  # the recording has jumped to another heading
     m.stamp = stamp
-    if not confirm(unit, length, m.period):
+    if not confirm(unit, length, m.period):  # seldom
         if unit.trust >= 0.0:
             return events.MAG_SPIKE
         unit.inverse, unit.trust, m.anchored = 1.0 / math.sqrt(length), 0.0, False
     r = m.readings
     note_reading(r, mag, m.period if m.period > 0.0 else USUAL_PERIOD)
     m.field = field
-    if r.repeats == 0 or not (r.frozen or (c.mag_rejection and seems_frozen(r))):
+    if r.repeats == 0 or not (r.frozen or (c.mag_rejection and seems_frozen(r))):  # usually
         m.waiting = True
     return 0
 

@@ -38,13 +38,13 @@ class Readings:
 
 @inlined
 def note_reading(r: Readings, value: Vector, dt: float) -> None:
-    if value == r.last:
+    if value == r.last:  # seldom
         r.repeats += 1
         r.held += dt
         if r.repeats >= _FEWEST_REPEATS and r.held > _SHORTEST_FREEZE and not r.frozen:
             r.frozen = seems_frozen(r)
         return
-    if r.repeats:
+    if r.repeats:  # seldom
         if not r.frozen:
             r.longest = max(r.longest, r.repeats)
             step = square(subtract(value, r.last))
@@ -52,7 +52,7 @@ def note_reading(r: Readings, value: Vector, dt: float) -> None:
         r.repeats, r.held, r.frozen = 0, 0.0, False
     r.earlier, r.before, r.last = r.before, r.last, value
     r.changes += 1
-    if r.changes & _STRIDE - 1 == 0 or not r.noisy:
+    if r.changes & _STRIDE - 1 == 0 or not r.noisy:  # seldom
         _study(r)
 
 

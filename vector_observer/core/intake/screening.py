@@ -68,21 +68,19 @@ def screen_imu(
     c: Coefficients,
 ) -> int:
     """Accept a sample and move the clock to it, or say why not. Gives the events."""
-    if not -STAMP_LIMIT <= stamp <= STAMP_LIMIT:
+    if not -STAMP_LIMIT <= stamp <= STAMP_LIMIT:  # seldom
         return events.BAD_STAMP
     (gx, gy, gz), (ax, ay, az) = gyr, acc
     rate, length = gx * gx + gy * gy + gz * gz, ax * ax + ay * ay + az * az
-    if not rate + length < LARGEST:  # also NaN
+    if not rate + length < LARGEST:  # seldom; also NaN
         return events.BAD_VALUE
-    if length < SMALLEST:
+    if length < SMALLEST:  # seldom
         return events.ZERO_ACCEL
     x, y, z = imu.gyro.last
     x, y, z = gx - x, gy - y, gz - z
     jump = x * x + y * y + z * z
-    if rate > GYRO_LIMIT * GYRO_LIMIT or (
-        jump > _GYRO_JUMP * _GYRO_JUMP and math.sqrt(jump) > _GYRO_SLEW * clock.period
-        and not (imu.jumped or _in_impact(imu))
-    ):  # fmt: skip
+    wild = rate > GYRO_LIMIT * GYRO_LIMIT
+    if wild or (jump > _GYRO_JUMP * _GYRO_JUMP and _is_spike(imu, jump, clock.period)):  # seldom
         imu.jumped = True
         return events.GYRO_SPIKE
     imu.jumped = False
@@ -90,7 +88,7 @@ def screen_imu(
     unit = imu.unit
     fits = confirm(unit, length, clock.period)
     force = length * unit.inverse * unit.inverse
-    if not fits and unit.trust >= 0.0 and force > _ACCEL_SPIKE * _ACCEL_SPIKE:
+    if not fits and unit.trust >= 0.0 and force > _ACCEL_SPIKE * _ACCEL_SPIKE:  # seldom
         return events.ACCEL_SPIKE
 
     if unit.inverse == 0.0:
@@ -99,7 +97,7 @@ def screen_imu(
     else:
         values = SMOOTH if stamp > clock.stamp else _compare(imu, gyr, acc)
         found = tick(clock, stamp, arrival, values, c)
-        if found & events.SKIPPED:
+        if found & events.SKIPPED:  # seldom
             return found
     if not fits and unit.trust < 0.0:
         found |= _choose_unit(unit, math.sqrt(length))
@@ -118,9 +116,10 @@ def screen_imu(
 
 
 @seldom
-def _in_impact(imu: Imu) -> bool:
-    """Whether the last sample felt a blow, in which a jump of the gyro is real."""
-    return square(imu.accel.last) * imu.unit.inverse * imu.unit.inverse > _IMPACT * _IMPACT
+def _is_spike(imu: Imu, jump: float, period: float) -> bool:
+    """Of the square of a jump of the gyro. It is real if it lasts, or follows a blow."""
+    in_impact = square(imu.accel.last) * imu.unit.inverse * imu.unit.inverse > _IMPACT * _IMPACT
+    return math.sqrt(jump) > _GYRO_SLEW * period and not (imu.jumped or in_impact)
 
 
 @seldom

@@ -108,7 +108,7 @@ def add_field(
     bx, by, bz = bx * unit, by * unit, bz * unit
     tx, ty, tz = tx * age, ty * age, tz * age
     x, y, z = bx - x, by - y, bz - z
-    if tx * tx + ty * ty + tz * tz < _SMALL_TURN * _SMALL_TURN:
+    if tx * tx + ty * ty + tz * tz < _SMALL_TURN * _SMALL_TURN:  # usually
         sx, sy, sz = y * tz - z * ty, z * tx - x * tz, x * ty - y * tx
         present = (
             x + sx + (sy * tz - sz * ty) * 0.5,
