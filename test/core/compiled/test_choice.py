@@ -21,8 +21,9 @@ def costs(monkeypatch):
     def set_costs(loading, compiling, cached):
         monkeypatch.setattr(choice, "_process", choice._Process())
         monkeypatch.setattr(choice, "loading_seconds", lambda: loading)
-        monkeypatch.setattr(choice, "compiling_seconds", lambda: compiling)
+        monkeypatch.setattr(choice, "compiling_seconds", lambda *loop: compiling)
         monkeypatch.setattr(kernel, "load", lambda rows: cached)
+        monkeypatch.setattr(kernel, "load_smoother", lambda tape, out: cached)
 
     return set_costs
 
@@ -43,6 +44,18 @@ def test_the_cheaper_way_is_taken(costs, samples, loading, compiling, cached, co
     assert choice._process.loaded == compiled
     assert np.allclose(result.quaternion, run(samples, compiled=False).quaternion, atol=1e-9)
     assert result.health.imu_samples == len(samples)  # the trial has left no trace
+
+
+@pytest.mark.filterwarnings("ignore:compiling")
+@pytest.mark.parametrize(
+    ("compiling", "cached", "compiled"), [(1e9, False, False), (1e9, True, True), (0, False, True)]
+)
+def test_the_smoother_is_compiled_only_where_that_pays(costs, samples, compiling, cached, compiled):
+    costs(0, compiling, cached)
+    run(samples[:100], compiled=True)  # the filter's being loaded does not settle it
+    result, plain = (run(samples[:1000], compiled=way, smooth=True) for way in (None, False))
+    assert choice._process.smoother_loaded == compiled
+    assert np.allclose(result.quaternion, plain.quaternion, atol=1e-9)
 
 
 def test_an_announced_length_decides_at_the_first_chunk(costs, samples):

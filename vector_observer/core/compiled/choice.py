@@ -7,6 +7,7 @@ import functools
 import importlib
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from vector_observer.core.algebra.arrays import Floats
@@ -24,7 +25,8 @@ _TOO_FEW = 5 * _TRIAL  # samples that are not worth a trial
 # Costs are in quaternion products of plain Python, so that they hold on a slow machine too.
 # benchmarks/first_run.py prints the foreseen time of a compile beside the measured one.
 _LOADING = 1.8e6  # of Numba, and of the machine code from its cache
-_COMPILING = 2900.0  # for each bytecode instruction that the loop reaches
+_COMPILING = 2900.0  # for each bytecode instruction that a loop reaches
+_BACKWARD = 8.0  # of plain Python, for each row of the smoother's tape and each sample
 
 
 @dataclass
@@ -34,6 +36,8 @@ class _Process:
     sample_seconds: float = 0.0  # of plain Python, as last timed
     uncached: bool = False
     loaded: bool = False
+    backward: float = 0.0  # quaternion products that all smoothing so far costs as plain Python
+    smoother_loaded: bool = False
 
 
 _process = _Process()
@@ -71,11 +75,12 @@ def run_soonest(s: State, c: Coefficients, rows: Rows, out: Columns, compiled: b
 def smooth_soonest(
     s: Backward, c: Coefficients, tape: Floats, out: Estimates, compiled: bool | None
 ) -> None:
-    """`smoother.rows.smooth_rows`, the way that the forward pass has gone."""
-    if _process.loaded if compiled is None else compiled:
+    """`smoother.rows.smooth_rows`. Its compile is its own, and far shorter than the filter's."""
+    if _smoothing_pays(tape, out) if compiled is None else compiled:
         from vector_observer.core.compiled import kernel
 
         kernel.smooth_compiled(s, c, tape, out)
+        _process.smoother_loaded = True
     else:
         smooth_rows(s, c, tape, Estimates._make(map(memoryview, out)))
 
@@ -104,6 +109,18 @@ def _pays(s: State, c: Coefficients, rows: Rows, ahead: int) -> bool:
     return False
 
 
+def _smoothing_pays(tape: Floats, out: Estimates) -> bool:
+    if _process.smoother_loaded:
+        return True
+    _process.backward += _BACKWARD * (len(tape) + len(out.bias))
+    plain = _process.backward * _product_seconds()
+    if not (_process.loaded or (plain > loading_seconds() and _has_numba())):
+        return False
+    from vector_observer.core.compiled import kernel
+
+    return plain > compiling_seconds(smooth_rows) or kernel.load_smoother(tape, out)
+
+
 @functools.cache
 def _has_numba() -> bool:
     try:
@@ -120,8 +137,8 @@ def loading_seconds() -> float:
 
 
 @functools.cache
-def compiling_seconds() -> float:
-    size = sum(map(length, reached_from(run_rows).values()))
+def compiling_seconds(loop: Callable[..., None] = run_rows) -> float:
+    size = sum(map(length, reached_from(loop).values()))
     return _COMPILING * size * _product_seconds()
 
 

@@ -70,7 +70,15 @@ def _smoother() -> Any:
     return cached(smooth)
 
 
+def _smoother_signature(tape: Floats, out: Estimates) -> tuple[Any, ...]:
+    return types.float64[::1], types.float64[::1], numba.typeof(tape), numba.typeof(out)
+
+
+def load_smoother(tape: Floats, out: Estimates) -> bool:
+    """As `load`, for the backward pass."""
+    return from_cache(_smoother(), _smoother_signature(tape, out)) is not None
+
+
 def smooth_compiled(s: Backward, c: Coefficients, tape: Floats, out: Estimates) -> None:
     """`smoother.rows.smooth_rows` as machine code."""
-    arguments = pack(s), pack(c), tape, out
-    machine_code(_smoother(), tuple(map(numba.typeof, arguments)))(*arguments)
+    machine_code(_smoother(), _smoother_signature(tape, out))(pack(s), pack(c), tape, out)
