@@ -38,21 +38,21 @@ def one_round(driver: Driver, rate: float) -> Run:
     return driver.run(rate, ROUND)
 
 
-def one_start(rate: float, flights: dict[str, list[Row]]) -> dict[str, list[float]]:
-    """CPU per message and the latency's median and 99th percentile, in µs, and messages lost."""
+def one_start(rate: float, flights: dict[str, list[Row]]) -> dict[str, tuple[Run, ...]]:
     with ExitStack() as stack:
         drivers = {name: stack.enter_context(driving(CASES[name], flights[name])) for name in CASES}
         for driver in drivers.values():
             driver.run(3000, WARM_UP * rate / 3000)
         rounds = [[one_round(driver, rate) for driver in drivers.values()] for _ in range(ROUNDS)]
-    return {
-        name: [
-            1e6 * np.mean([run.cpu for run in runs]),
-            *1e6 * np.percentile(np.concatenate([run.latencies for run in runs]), [50, 99]),
-            sum(run.lost for run in runs),
-        ]
-        for name, runs in zip(drivers, zip(*rounds, strict=True), strict=True)
-    }
+    return dict(zip(drivers, zip(*rounds, strict=True), strict=True))
+
+
+def costs(runs: list[Run]) -> np.ndarray:
+    """In µs: the median round's CPU per message, and the median and 99th percentile of latency."""
+    latencies = np.concatenate([run.latencies for run in runs])
+    return 1e6 * np.array(
+        [np.median([run.cpu for run in runs]), *np.percentile(latencies, [50, 99])]
+    )
 
 
 def print_costs() -> None:
@@ -62,13 +62,14 @@ def print_costs() -> None:
         duration = WARM_UP + ROUNDS * (LEAD_IN + ROUND) + 10.0
         flights = {name: flight(rate, duration, gnss=name == "with GNSS") for name in CASES}
         starts = [one_start(rate, flights) for _ in range(STARTS)]
-        tables = {name: np.array([start[name] for start in starts]) for name in CASES}
-        for name, table in tables.items():
-            cells = [f"{value:.0f}" for value in np.median(table[:, :3], axis=0)]
+        runs = {name: [run for start in starts for run in start[name]] for name in CASES}
+        for name in CASES:
+            cells = [f"{value:.0f}" for value in costs(runs[name])]
             if peer := PEERS.get(name):
-                ratios = np.median(table[:, :3] / tables[peer][:, :3], axis=0)
+                ratios = costs(runs[name]) / costs(runs[peer])
                 cells = [f"{a} ({b:.2f}× {peer})" for a, b in zip(cells, ratios, strict=True)]
-            print(f"| {rate} Hz | {name} | {' | '.join(cells)} | {table[:, 3].sum():.0f} |")
+            lost = sum(run.lost for run in runs[name])
+            print(f"| {rate} Hz | {name} | {' | '.join(cells)} | {lost} |")
 
 
 def highest_rate(driver: Driver) -> float:
