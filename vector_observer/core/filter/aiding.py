@@ -91,7 +91,7 @@ def measure_velocities(
         s.unaided_bias = x.bias
     if was_active and s.world.check.wrong_axes:
         _undo_wrong_axes(k, x, s, cruise)
-    elif has_ended(k, x, s.world, m):
+    elif (was_active and not s.world.active) or has_ended(k, x, s.world, m):
         take_over(k, x, cruise, m)
     if body.fresh:
         measure_body_velocity(k, x, s.body, body, s.history, m, not s.world.active, c)
@@ -124,7 +124,8 @@ def restart_aiding(k: Kalman, x: Nominal, s: Aiding) -> None:
     if k.size == AIDED_SIZE:
         forget_east(k, x, s.world)
         clear(s.history)
-        s.world.check.time = s.body.aid.accepted = -math.inf
+        clear(s.world.check)
+        s.body.aid.accepted = -math.inf
 
 
 def travel(s: Aiding, m: Motion) -> int:

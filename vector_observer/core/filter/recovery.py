@@ -30,6 +30,7 @@ from vector_observer.core.filter.nominal import (
     BIAS,
     LONG_MANOEUVRE,
     MOMENT,
+    NONLINEAR,
     VELOCITY,
     Nominal,
     share,
@@ -46,7 +47,6 @@ _BIAS_RATE = 4.8e-05  # 1/s³, the same into the bias's
 _WORST_GYRO = 0.44  # s²: times the square of the tumbling rate, what a poor gyro loses
 _SHOCK = 3.0  # g from one window to the next, beyond what is usual lately
 _SHOCK_TURN = 0.3  # rad per g beyond that, by which a shock may upset the gyro
-NONLINEAR = 0.45  # rad, beyond which the linear model fails
 _WITNESSED = 0.3  # of max_speed_change, if the field shows the same tilt
 _REPEAT = 11.0  # the bias may be wrong by this many times the error per time since the last
 _LARGEST_BIAS = 0.3  # rad/s

@@ -57,17 +57,17 @@ ESTIMATOR_SETTINGS = _group(
             "adaptive_heading.", 0.0, 1e6, tunable=True, needs=("adaptive_heading", False)),
 ) | _group(
     "Extensions",
-    Setting("second_order", True, "", "Filter the accelerometer twice, with gains that follow "
-            "the motion."),
-    Setting("adaptive_heading", True, "", "Let the magnetometer's gains follow the heading's "
-            "uncertainty."),
-    Setting("rest_detection", True, "", "At rest, take the bias from the gyro and the tilt from "
-            "the accelerometer."),
+    Setting("second_order", True, "", "Take tilt from the Kalman filter, which tells accelerations "
+            "from tilt by the velocity that they add up to."),
+    Setting("adaptive_heading", True, "", "Take heading from the Kalman filter, whose gains follow "
+            "the heading's uncertainty."),
+    Setting("rest_detection", True, "", "At rest, measure the bias by the gyro and the tilt by the "
+            "accelerometer, as far as the rest is sure."),
     Setting("mag_rejection", True, "", "Distrust a field that departs from the one learnt."),
     Setting("hard_iron", True, "", "Learn the magnetometer's offset while turning."),
     Setting("mag_latency", True, "", "Learn how late the magnetometer's samples are."),
-    Setting("recovery", True, "", "Raise the gains after a gap, a clipped gyro or a lasting "
-            "disagreement."),
+    Setting("recovery", True, "", "Raise the gains after a gap, a clipped gyro, a shock or a "
+            "lasting disagreement."),
     Setting("correction_period", 0.1, "s", "Average the vectors for this long before each "
             "correction; 0 corrects at every sample. Output is per sample either way.", 0.0, 0.5),
 ) | _group(
@@ -122,7 +122,8 @@ ESTIMATOR_SETTINGS = _group(
             "accel_scale.", -20.0, 20.0),
     Setting("accel_axis_scale", (1.0, 1.0, 1.0), "", "Factor for each of the accelerometer's "
             "axes, after accel_offset.", 0.5, 2.0),
-    Setting("use_velocity", True, "", "Use a world or a body velocity where there is one."),
+    Setting("use_velocity", True, "", "Use a world or a body velocity where there is one. It needs "
+            "second_order."),
     Setting("body_velocity_mounting", (0.0, 0.0, 0.0), "rad", "Roll, pitch and yaw of the body "
             "velocity's axes in the IMU's frame.", -_TURN, _TURN),
     Setting("body_velocity_position", (0.0, 0.0, 0.0), "m", "The point whose body velocity is "
@@ -131,7 +132,8 @@ ESTIMATOR_SETTINGS = _group(
     "Output",
     Setting("world_frame", "enu", "", "The world's axes.", choices=("enu", "nwu", "ned")),
     Setting("declination", 0.0, "rad", "Magnetic declination, east positive, to refer yaw to true "
-            "north.", -_TURN, _TURN),
+            "north. With a world velocity it is learnt, and this is the first guess.",
+            -_TURN, _TURN),
     Setting("yaw_offset", 0.0, "rad", "Added to yaw.", -_TURN, _TURN),
     Setting("initial_yaw", 0.0, "rad", "The first yaw without a magnetometer.", -_TURN, _TURN),
     Setting("orientation_stddev", 0.0, "rad", "A fixed uncertainty for all axes; 0 gives the "

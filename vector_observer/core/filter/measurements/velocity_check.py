@@ -14,12 +14,15 @@ from vector_observer.core.algebra.vector import (
     add,
     add_scaled,
     apply,
+    dot,
     level_square,
+    norm,
     scale,
     subtract,
+    unit,
 )
 from vector_observer.core.filter.motion import Motion
-from vector_observer.core.filter.nominal import AID_TIMEOUT, LONG_MANOEUVRE, SIGNIFICANT
+from vector_observer.core.filter.nominal import AID_TIMEOUT, LONG_MANOEUVRE, NONLINEAR, SIGNIFICANT
 
 _STRIDE = 0.9  # s
 _MEAN_SHARE = 0.3  # of a stride, in the recent mean; and the share by which two may differ
@@ -92,10 +95,22 @@ def check_velocity(s: VelocityCheck, m: Motion, value: Vector, age: float, since
     s.turned = add_scaled((xx + yy, yx - xy, 0.0), s.turned, kept)
     s.mirrored = add_scaled((xx - yy, yx + xy, 0.0), s.mirrored, kept)
     s.body_residual = kept * s.body_residual + level_square(subtract(a, b))
-    right, floor = _residual(s, s.turned), _FINEST * s.count
-    wrong = min(_residual(s, s.mirrored), s.body_residual)
-    odds = s.count * math.log((right + floor) / (wrong + floor))  # their logarithm
+    odds = _log_odds(s, _residual(s, s.turned), min(_residual(s, s.mirrored), s.body_residual))
     s.wrong_axes = odds > (-SIGNIFICANT if s.wrong_axes else SIGNIFICANT)
+
+
+def denies_east(s: VelocityCheck, east: Vector) -> bool:
+    """Whether the accelerations show true east to be elsewhere, by more than a filter can mend."""
+    along = dot(s.turned, unit(east))
+    far = along < math.cos(NONLINEAR) * norm(s.turned)
+    residual = max(s.squares - 2.0 * along, 0.0)
+    return far and _log_odds(s, residual, _residual(s, s.turned)) > 0.5 * SIGNIFICANT
+
+
+def _log_odds(s: VelocityCheck, residual: float, other: float) -> float:
+    """For the account that leaves the `other` residual."""
+    floor = _FINEST * s.count + 1e-12
+    return s.count * math.log((residual + floor) / (other + floor))
 
 
 def _stride(source: Source, velocity: Vector, span: float, strides: int) -> Vector:

@@ -44,6 +44,7 @@ from vector_observer.core.filter.measurements.history import History, gained_sin
 from vector_observer.core.filter.measurements.velocity_check import (
     VelocityCheck,
     check_velocity,
+    denies_east,
     put_on_probation,
 )
 from vector_observer.core.filter.motion import Motion
@@ -126,6 +127,9 @@ def measure_world_velocity(
     time = arrive(s.aid, m)
     _follow_noise(s, value, time)
     if s.check.wrong_axes and (s.active or s.aligned):
+        forget_east(k, x, s)
+    elif s.aligned and denies_east(s.check, x.east):
+        lean += level_square(s.check.stated) / (GRAVITY * GRAVITY)
         forget_east(k, x, s)
     if not s.active:
         if s.check.wrong_axes or s.check.owed > 0:
