@@ -42,9 +42,7 @@ from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 # What the cruise measurement's noise covers, and so the prediction must once that is gone:
 _FORCE_NOISE = 0.014  # m/s/√s
 _FORCE_ERROR = 0.068  # √s, of the acceleration: timing, scale and the antenna's swing
-_OFFSET_WANDER = (
-    0.003  # 1/√s, of the acceleration: errors of scale and vibration look like an offset
-)
+_OFFSET_WANDER = 0.003  # 1/√s, of the acceleration: scale and vibration look like an offset
 _UNDER_WAY = 0.5  # m/s of world velocity that no receiver's noise explains
 _VISIBLE_TURN = 0.18  # m/s², speed times the doubt of the bias
 

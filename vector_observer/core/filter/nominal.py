@@ -34,8 +34,8 @@ NONLINEAR = 0.45  # rad, beyond which the linear model fails
 UNKNOWN_SPEED = 15.0  # m/s
 
 # Most of what the filter watches is averaged over one of three times.
-MOMENT = 0.92  # s, longer than a stride or a gust
-MANOEUVRE = 4.4  # s, as long as a turn or a start
+MOMENT = 0.85  # s, longer than a stride or a gust
+MANOEUVRE = 4.5  # s, as long as a turn or a start
 LONG_MANOEUVRE = 15.0  # s, as long as a vehicle takes to reach its speed
 AID_TIMEOUT = 2.5  # s for which the last velocity sample is still in use
 SIGNIFICANT = 16.0  # variances: four standard deviations

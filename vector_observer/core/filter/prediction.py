@@ -40,12 +40,12 @@ from vector_observer.core.filter.nominal import (
 from vector_observer.core.intake.window import Window
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
-_ACCEL_OFFSET = 0.04  # m/s², of a consumer accelerometer
+_ACCEL_OFFSET = 0.041  # m/s², of a consumer accelerometer
 _OFFSET_LIFE = 220000.0  # s in which it wanders by as much
-_GAIN_ERROR = 0.0053  # of a gyro's or an accelerometer's scale
-_CLIPPED_FORCE = 5.0  # m/s/√s that an axis misses while it is clipped or frozen
+_GAIN_ERROR = 0.0063  # of a gyro's or an accelerometer's scale
+_CLIPPED_FORCE = 5.3  # m/s/√s that an axis misses while it is clipped or frozen
 _DRIFT_TIME = 5.1  # s for which a bias that has been moving goes on
-_FASTEST_DRIFT = 0.00048  # rad/s², of a gyro that warms up; a faster change is the filter's own
+_FASTEST_DRIFT = 0.00046  # rad/s², of a gyro that warms up; a faster change is the filter's own
 
 
 @dataclass(slots=True)

@@ -40,15 +40,15 @@ from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
 UP: Vector = (0.0, 0.0, 1.0)
 
-_USUAL_SPEED = 5.7  # m/s; a smaller change of speed is no disagreement
-_TILT_RATE = 0.014  # 1/s at which a disagreement's square goes into the tilt's variance
-_TUMBLING_RATE = 0.066  # 1/s more for a body that tumbles, which is no vehicle speeding up
+_USUAL_SPEED = 8.4  # m/s; a smaller change of speed is no disagreement
+_TILT_RATE = 0.015  # 1/s at which a disagreement's square goes into the tilt's variance
+_TUMBLING_RATE = 0.067  # 1/s more for a body that tumbles, which is no vehicle speeding up
 _BIAS_RATE = 4.8e-05  # 1/s³, the same into the bias's
-_WORST_GYRO = 0.44  # s²: times the square of the tumbling rate, what a poor gyro loses
+_WORST_GYRO = 0.42  # s²: times the square of the tumbling rate, what a poor gyro loses
 _SHOCK = 3.0  # g from one window to the next, beyond what is usual lately
 _SHOCK_TURN = 0.3  # rad per g beyond that, by which a shock may upset the gyro
 _WITNESSED = 0.3  # of max_speed_change, if the field shows the same tilt
-_REPEAT = 11.0  # the bias may be wrong by this many times the error per time since the last
+_REPEAT = 13.0  # the bias may be wrong by this many times the error per time since the last
 _LARGEST_BIAS = 0.3  # rad/s
 _FIELD_PATIENCE = 12.0  # s, longer than a magnet takes to pass
 

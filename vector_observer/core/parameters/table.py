@@ -47,9 +47,9 @@ _IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 # fmt: off
 ESTIMATOR_SETTINGS = _group(
     "Gains",
-    Setting("k_alpha", 0.66, "1/s", "How fast tilt follows the accelerometer. With second_order, "
+    Setting("k_alpha", 0.73, "1/s", "How fast tilt follows the accelerometer. With second_order, "
             "the value for a quiet body.", 0.0, 1e6, tunable=True),
-    Setting("k_beta", 0.018, "1/s", "How fast heading follows the magnetometer. With "
+    Setting("k_beta", 0.016, "1/s", "How fast heading follows the magnetometer. With "
             "adaptive_heading, the value for a quiet body.", 0.0, 1e6, tunable=True),
     Setting("l_alpha", 0.001, "1/s²", "How fast the bias follows the accelerometer, without "
             "second_order.", 0.0, 1e6, tunable=True, needs=("second_order", False)),
@@ -72,19 +72,19 @@ ESTIMATOR_SETTINGS = _group(
             "correction; 0 corrects at every sample. Output is per sample either way.", 0.0, 0.5),
 ) | _group(
     "Sensor and motion model",
-    Setting("gyro_noise", 0.00043, "rad/√s", "Attitude error that the gyro adds in one second "
+    Setting("gyro_noise", 0.00058, "rad/√s", "Attitude error that the gyro adds in one second "
             "without turning, vibration included.", 1e-6, 1.0, tunable=True,
             needs=("second_order", True)),
     Setting("gyro_scale_error", 0.002, "√s", "Attitude error that turning adds in one second, "
             "per rad/s. Higher trusts the gyro less in fast turns.", 0.0, 1.0, tunable=True,
             needs=("second_order", True)),
-    Setting("acceleration_tolerance", 0.15, "m/s²", "Sustained acceleration above which "
+    Setting("acceleration_tolerance", 0.14, "m/s²", "Sustained acceleration above which "
             "the accelerometer is trusted less.", 1e-3, 1e3, tunable=True,
             needs=("second_order", True)),
     Setting("bias_stddev", 0.025, "rad/s", "Expected error of initial_bias.", 0.0, 1.0),
-    Setting("bias_drift", 8.3e-05, "rad/s/√s", "How fast the bias wanders.", 0.0, 0.1, tunable=True,
+    Setting("bias_drift", 7.7e-5, "rad/s/√s", "How fast the bias wanders.", 0.0, 0.1, tunable=True,
             needs=("second_order", True)),
-    Setting("turn_bias_drift", 4.2e-05, "1/√s", "How fast the bias seems to wander in a turn, per "
+    Setting("turn_bias_drift", 0.0001, "1/√s", "How fast the bias seems to wander in a turn, per "
             "rad/s.", 0.0, 0.1, tunable=True, needs=("second_order", True)),
     Setting("rest_max_rate", 0.035, "rad/s", "Without a magnetometer, a steady rate about the "
             "vertical above this is a turn, not a bias.", 0.0, 10.0),

@@ -49,18 +49,18 @@ from vector_observer.core.filter.nominal import (
 )
 from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 
-_FIRST_CRUISE = 7.1  # m/s
+_FIRST_CRUISE = 6.6  # m/s
 _FIRST_ACTIVITY = 0.04  # (m/s²)² and (m/s)², presumed of a body that is not known yet
-_CORRELATION = 0.32  # s for which an innovation counts as one draw of the noise
+_CORRELATION = 0.37  # s for which an innovation counts as one draw of the noise
 _HINDSIGHT = 3.0  # times that, for the smoother, which need not catch up with an error quickly
-_VERTICAL = 1.8  # times the noise: climbs are not explained, and the scale errs along gravity
+_VERTICAL = 2.1  # times the noise: climbs are not explained, and the scale errs along gravity
 _ONSET = 30.0  # s; an acceleration that is older, or grows more slowly, may be a tilt
 # How much of an acceleration goes into u, in seconds: in the direction that it has in body axes,
 _PUSH_TIME = 0.024
-_SPEED_TIME = 0.13  # as a change of speed along u,
-_TURN_TIME = 0.0073  # and, per s², as the u that would explain it by the present turn.
-_SLOW = 0.56  # m/s, below which u has no direction
-_STRAIGHT = 0.035  # rad/s, below which a turn shows nothing
+_SPEED_TIME = 0.15  # as a change of speed along u,
+_TURN_TIME = 0.0078  # and, per s², as the u that would explain it by the present turn.
+_SLOW = 0.94  # m/s, below which u has no direction
+_STRAIGHT = 0.059  # rad/s, below which a turn shows nothing
 
 
 @dataclass(slots=True)

@@ -20,15 +20,15 @@ from vector_observer.core.filter.motion import Motion
 from vector_observer.core.filter.nominal import MANOEUVRE, MOMENT, share, wrap
 from vector_observer.core.parameters.coefficients import Coefficients
 
-_RISE = 0.068  # s, for the departure
+_RISE = 0.062  # s, for the departure
 _SWING = 0.33  # rad of heading that the field may be off in ordinary use
-_SWING_WEIGHT = 3.4  # beyond that, a swing counts this much more than a change of dip or strength
-_ALLOWANCE = 2.7  # variances of the tilt and of the iron that are no disturbance
+_SWING_WEIGHT = 3.6  # beyond that, a swing counts this much more than a change of dip or strength
+_ALLOWANCE = 2.2  # variances of the tilt and of the iron that are no disturbance
 _TURNING = 0.1  # (rad/s)², from which the body counts as turning
 _ADOPTION = 30.0  # s, at rest; turning halves it
 _YOUNG_PATIENCE = 8.0  # s of refusal that each second of a field's age earns it
 _LONGEST_REFUSAL = 120.0  # s
-_NEW_IRON = 0.22  # 1/s, of the square of a change that goes on while turning
+_NEW_IRON = 0.34  # 1/s, of the square of a change that goes on while turning
 _GROSS = 0.3  # of the field's strength
 _PROOF = 2.0 * math.tau  # rad of turning, in which a new heading that was wrong would show
 

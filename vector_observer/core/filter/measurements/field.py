@@ -45,12 +45,12 @@ from vector_observer.core.parameters.coefficients import Coefficients
 
 LONGEST_LATENCY = 0.1  # s
 
-_FIRST_LATENCY = 0.025  # s
-_WANDER = 0.00032  # of the field's strength per √s, for the field and the iron alike
-_TURN_NOISE = 4.1e-05  # s³: soft iron, timing and an uneven field show in a turn
-_DEPARTURE_TIME = 0.47  # s for which a departure counts as one draw of the noise
-_DIP_NOISE = 1.8  # times the noise, for the two parts that speak of tilt rather than heading
-_YOUTH = 3.5  # s; iron that shows so soon was probably in the first field too
+_FIRST_LATENCY = 0.044  # s
+_WANDER = 0.00027  # of the field's strength per √s, for the field and the iron alike
+_TURN_NOISE = 5.2e-05  # s³: soft iron, timing and an uneven field show in a turn
+_DEPARTURE_TIME = 0.36  # s for which a departure counts as one draw of the noise
+_DIP_NOISE = 2.1  # times the noise, for the two parts that speak of tilt rather than heading
+_YOUTH = 2.9  # s; iron that shows so soon was probably in the first field too
 _POLE = 0.01  # of the field's strength, the least horizontal part
 
 

@@ -55,14 +55,14 @@ MOVING, UNTOLD, STOPPED = 1, 0, -1
 """What a velocity says of the body."""
 
 _FINEST = 2e-4  # rad/s that a gyro's mean over a segment can be trusted to
-_TURN_LENGTH = 450.0  # segments for which a slow turn may go on, and so count as one error
-_ODDS = 16.0  # the logarithm of those for rest, when the readings are as steady as their noise
-_SWAY_ODDS = 22.0  # taken off it for a sway as large as the noise
+_TURN_LENGTH = 470.0  # segments for which a slow turn may go on, and so count as one error
+_ODDS = 15.0  # the logarithm of those for rest, when the readings are as steady as their noise
+_SWAY_ODDS = 26.0  # taken off it for a sway as large as the noise
 _STILL = 0.003  # rad/s; a doubt below it is reported as rest
 _CIRCLING = 0.02  # of the horizontal field's square
 _LEVEL_NOISE = 0.0012  # rad, of the accelerometer's line
-_PUSH_LENGTH = 25.0  # segments for which a steady acceleration may go on
-_DOUBT_TIME = 160.0  # s², from a doubt about the rate to one about the level
+_PUSH_LENGTH = 24.0  # segments for which a steady acceleration may go on
+_DOUBT_TIME = 150.0  # s², from a doubt about the rate to one about the level
 
 
 @dataclass(slots=True)
