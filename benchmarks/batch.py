@@ -17,7 +17,7 @@ from vector_observer.simulation import motions
 from vector_observer.simulation.sensors import simulate
 
 SAMPLES = 500_000
-ROUNDS = 5
+ROUNDS = 4
 RATES = (100.0, 200.0, 400.0, 1000.0)
 GNSS_RATE = 10.0
 GNSS_NOISE = 0.05  # m/s

@@ -179,9 +179,8 @@ def estimate(
         for name, value in optional.items()
     )
     rate, force = _vectors("gyr", gyr, len(stamp)), _vectors("acc", acc, len(stamp))
-    return run(
-        Samples.synchronous(stamp, rate, force, field, world, body), parameters, smooth=smooth
-    )
+    samples = Samples.synchronous(stamp, rate, force, field, world, body, copy=False)
+    return run(samples, parameters, smooth=smooth)
 
 
 def _stamps(seconds: Floats) -> Stamps:

@@ -65,8 +65,12 @@ class Samples:
         mag: Floats | None,
         world_velocity: Floats | None = None,
         body_velocity: Floats | None = None,
+        copy: bool = True,
     ) -> Samples:
-        """Rows whose other sensors share the IMU's stamps; a row of NaN is no sample."""
+        """Rows whose other sensors share the IMU's stamps; a row of NaN is no sample.
+
+        Without `copy`, the magnetometer's stamps may be the very same array.
+        """
         world, body = (
             None if value is None else Velocities.synchronous(stamp, value)
             for value in (world_velocity, body_velocity)
@@ -74,7 +78,7 @@ class Samples:
         if mag is None:
             mag, mag_stamp = np.full_like(gyr, np.nan), np.full_like(stamp, NO_STAMP)
         else:
-            mag_stamp = _where_present(stamp, mag)
+            mag_stamp = _where_present(stamp, mag, copy)
         return cls(stamp, gyr, acc, mag, mag_stamp, world, body)
 
     def __len__(self) -> int:
@@ -115,8 +119,8 @@ def _join_velocities(parts: Sequence[Samples], name: str) -> Velocities | None:
     )
 
 
-def _where_present(stamp: Stamps, vectors: Floats) -> Stamps:
+def _where_present(stamp: Stamps, vectors: Floats, copy: bool = True) -> Stamps:
     if not np.isnan(vectors.min(initial=0.0)):
-        return stamp.copy()
+        return stamp.copy() if copy else stamp
     missing = np.isnan(vectors[:, 0])
     return np.where(missing & np.isnan(vectors[:, 1]) & np.isnan(vectors[:, 2]), NO_STAMP, stamp)
