@@ -4,7 +4,7 @@
   ros__parameters:
     preset: default
 
-    k_alpha: 0.73  # 1/s: a quiet body's tilt follows the accelerometer in about 3 s
+    k_alpha: 0.73  # 1/s: a quiet body's tilt follows the accelerometer in about 1.5 s
     k_beta: 0.016  # 1/s: its heading follows the field in about a minute; faster in turns
     gyro_noise: 0.00058  # rad/√s: a consumer MEMS gyro
     gyro_scale_error: 0.002  # √s: turns, not time, are what lose the attitude
