@@ -40,8 +40,11 @@ from vector_observer.core.filter.nominal import (
     ATTITUDE,
     BIAS,
     GYRO_GAIN,
+    MANOEUVRE,
     MOMENT,
     NONLINEAR,
+    SIGNIFICANT,
+    SURE_TILT,
 )
 from vector_observer.core.filter.paper_mode import correct_paper_alone, follow_beside
 from vector_observer.core.filter.prediction import predict
@@ -145,6 +148,10 @@ def _measure_field(b: Belief, fields: FieldWindow, c: Coefficients) -> int:
     sure = is_tilt_sure(k)
     # A field that was first seen at a tilt far off is worth no more than the present sample.
     unsettled = b.disturbance.age < MOMENT and variance_of(k, ATTITUDE) > _FAR_OFF * _FAR_OFF
+    # Nor is what was learnt from a young field while the tilt moved so far: it went into the iron.
+    young = b.disturbance.age < MANOEUVRE and b.rest.still
+    if young and disagreement(b.recovery) > SIGNIFICANT * SURE_TILT * SURE_TILT:
+        north.relearn = north.provisional = True
     if north.relearn or unsettled or (north.provisional and sure):
         m.beta_m, north.provisional = with_iron(x, m, rotation, c), north.provisional and not sure
         doubt = b.disturbance.doubt

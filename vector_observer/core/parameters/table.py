@@ -47,7 +47,7 @@ _IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 # fmt: off
 ESTIMATOR_SETTINGS = _group(
     "Gains",
-    Setting("k_alpha", 0.73, "1/s", "How fast tilt follows the accelerometer. With second_order, "
+    Setting("k_alpha", 0.68, "1/s", "How fast tilt follows the accelerometer. With second_order, "
             "the value for a quiet body.", 0.0, 1e6, tunable=True),
     Setting("k_beta", 0.016, "1/s", "How fast heading follows the magnetometer. With "
             "adaptive_heading, the value for a quiet body.", 0.0, 1e6, tunable=True),
@@ -75,14 +75,14 @@ ESTIMATOR_SETTINGS = _group(
     Setting("gyro_noise", 0.00058, "rad/√s", "Attitude error that the gyro adds in one second "
             "without turning, vibration included.", 1e-6, 1.0, tunable=True,
             needs=("second_order", True)),
-    Setting("gyro_scale_error", 0.002, "√s", "Attitude error that turning adds in one second, "
+    Setting("gyro_scale_error", 0.0021, "√s", "Attitude error that turning adds in one second, "
             "per rad/s. Higher trusts the gyro less in fast turns.", 0.0, 1.0, tunable=True,
             needs=("second_order", True)),
     Setting("acceleration_tolerance", 0.14, "m/s²", "Sustained acceleration above which "
             "the accelerometer is trusted less.", 1e-3, 1e3, tunable=True,
             needs=("second_order", True)),
     Setting("bias_stddev", 0.025, "rad/s", "Expected error of initial_bias.", 0.0, 1.0),
-    Setting("bias_drift", 7.7e-5, "rad/s/√s", "How fast the bias wanders.", 0.0, 0.1, tunable=True,
+    Setting("bias_drift", 9e-5, "rad/s/√s", "How fast the bias wanders.", 0.0, 0.1, tunable=True,
             needs=("second_order", True)),
     Setting("turn_bias_drift", 0.0001, "1/√s", "How fast the bias seems to wander in a turn, per "
             "rad/s.", 0.0, 0.1, tunable=True, needs=("second_order", True)),

@@ -26,6 +26,7 @@ from vector_observer.core.dialect import clear
 from vector_observer.core.filter.kalman import (
     Kalman,
     add_variance,
+    add_variance_along,
     begin,
     project,
     reset,
@@ -40,7 +41,7 @@ from vector_observer.core.filter.measurements.disturbance import (
     watch_departure,
 )
 from vector_observer.core.filter.motion import Motion
-from vector_observer.core.filter.nominal import ATTITUDE, FIELD, IRON, LATENCY, Nominal
+from vector_observer.core.filter.nominal import ATTITUDE, BIAS, FIELD, IRON, LATENCY, Nominal
 from vector_observer.core.parameters.coefficients import Coefficients
 
 LONGEST_LATENCY = 0.1  # s
@@ -118,6 +119,7 @@ def measure_field(
     if c.mag_rejection and has_held(s, m, time, angle):
         _take_field(k, x, m.beta_m)
         add_variance(k, IRON, 3, square(x.iron))  # it may have been fitted to the change
+        add_variance_along(k, BIAS, rotation[2], s.swing_rate * s.swing_rate)
     elif c.hard_iron and has_iron_gone(s, m, time, beta, apply(rotation, x.iron)):
         _forget_iron(k, x, c)
     else:

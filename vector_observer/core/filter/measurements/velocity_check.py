@@ -28,7 +28,7 @@ _STRIDE = 0.9  # s
 _MEAN_SHARE = 0.3  # of a stride, in the recent mean; and the share by which two may differ
 _SLACK = 0.5  # m/s² by which they may differ besides
 _FINEST = 1e-3  # (m/s²)², the least residual of a stride
-_PROBATION = 2  # strides that must agree, after the velocity was rejected
+_PROBATION = 4  # strides that must agree, after the velocity was rejected
 
 
 @dataclass(slots=True)
