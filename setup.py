@@ -64,6 +64,7 @@ setup(
             "mcap",
             "mypy==2.4.1",
             "pytest>=8,<9.1",
+            "pytest-xdist",
             "ruff==0.17.7",
             "types-PyYAML",
         ],

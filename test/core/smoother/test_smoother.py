@@ -26,9 +26,9 @@ def rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
-def shaken():
+def shaken(strength=1.0):
     def acceleration(t):
-        return np.sin(np.outer(t + 0.5, (2.0, 2.7, 1.3))) * (4.0, 3.0, 1.0)
+        return np.sin(np.outer(t + 0.5, (2.0, 2.7, 1.3))) * (4.0, 3.0, 1.0) * strength
 
     return motions.Motion(lambda t: swaying().attitude(t + 3.0), acceleration)
 

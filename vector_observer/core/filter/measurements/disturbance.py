@@ -82,7 +82,8 @@ def watch_departure(
     s.refused = s.refused + time if s.departure > s.tolerance else 0.0
 
     stronger = abs(square(m.beta_m) - square(beta)) > _GROSS * _GROSS * 2.0 * square(beta)
-    gross = stronger or misfit + max(swing, 0.0) > _GROSS * _GROSS + 9.0 * (expected + tilt)
+    turned = misfit + max(swing, 0.0) > _GROSS * _GROSS + 9.0 * (expected + tilt)
+    gross = stronger or (turned and s.age > _ADOPTION)  # until then, the start may be to blame
     s.disturbed = s.departure > 2.0 * s.tolerance and (s.disturbed or gross)
 
     s.swing_rate += (wrap(angle - s.angle) - s.swing_rate * time) / (time + MANOEUVRE)

@@ -69,6 +69,7 @@ _DOUBT_TIME = 150.0  # s², from a doubt about the rate to one about the level
 class Rest:
     stretch: Stretch = field(default_factory=Stretch)
     still: bool = False  # the last verdict
+    learnt: bool = False  # a rest has shown the bias
     new_stop: bool = False  # a velocity has shown motion since the last steady one
     reopened: float = 0.0  # (rad/s)², the error of the bias that this window has proved
     # The vectors' evidence, about two horizontal axes and the vertical.
@@ -109,6 +110,7 @@ def measure_rest(
         chance, turn = 1.0, max(turn, vertical * vertical)
     doubt += _TURN_LENGTH * chance * turn
     s.still = doubt < _STILL * _STILL and not s.field_turns
+    s.learnt = s.learnt or s.still
     if c.rest_detection:
         put_block(begin(k), BIAS, diagonal(1.0, 1.0, 1.0))
         update(k, project(k), claimed, (noise + doubt, noise + doubt, noise + doubt))
@@ -157,7 +159,7 @@ def _reopen_bias(
         error = rate - s.seen[i]
         proved = error * error > SIGNIFICANT * (variance + noise + s.seen_variance[i])
         if not s.field_turns:
-            unknown = variance > 0.1 * c.bias_stddev * c.bias_stddev
+            unknown = variance > 0.1 * c.bias_stddev * c.bias_stddev and not s.learnt
             proved = proved and (denied or unknown)
         elif i == 2:  # a slow turn has gone into the bias, if the field moves as in a turn
             round_about = square(cross(mag.value, up)) * s.seen[2] * s.seen[2]
