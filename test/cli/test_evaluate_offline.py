@@ -61,7 +61,11 @@ def test_every_output_says_that_it_was_smoothed(car, capsys):
     table, page, document = outputs(capsys, car, "--smooth", "--compare", "vqf_offline")
     assert all("smoothed, forward and backward" in text for text in (table, page))
     assert [each["recordings"][0]["smoothed"] for each in (live, document)] == [False, True]
-    assert inclination(document) < inclination(live)
+    smoothed, unsmoothed = (
+        each["recordings"][0]["scores"]["vector_observer"]["total"]["rmse"]
+        for each in (document, live)
+    )
+    assert smoothed < 0.5 * unsmoothed
 
 
 @pytest.mark.parametrize("device", [True, False])

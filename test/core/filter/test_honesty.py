@@ -118,3 +118,10 @@ def test_the_preset_can_change_while_running():
         estimator.update_mag(row[0], s.samples.mag[i])
         estimator.update_imu(*row)
         assert degrees_apart(estimator.quaternion, s.truth[i]) < 4, i
+
+
+@pytest.mark.parametrize("seed", [310, 884])
+def test_a_smooth_pull_up_after_take_off_is_not_learnt_as_bias(seed):
+    run = draw("aeroplane", seed, 120.0)
+    _, result = tilt_errors(run)
+    assert np.degrees(np.abs(result.bias - run.bias)[run.t > 15]).max() < 2

@@ -26,7 +26,7 @@ def rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
-def shaken(strength=1.0):
+def shaken(strength):
     def acceleration(t):
         return np.sin(np.outer(t + 0.5, (2.0, 2.7, 1.3))) * (4.0, 3.0, 1.0) * strength
 
@@ -34,7 +34,7 @@ def shaken(strength=1.0):
 
 
 def test_the_first_second_is_as_good_as_the_rest():
-    s = scene(shaken(), 60, sensors=NOISY, gyro_bias=BIAS)
+    s = scene(shaken(0.25), 60, sensors=NOISY, gyro_bias=BIAS)
     live, smoothed = both(s.samples)
     errors = degrees_apart(smoothed.quaternion, s.truth)
     assert degrees_apart(live.quaternion, s.truth)[:100].max() > 10
@@ -43,6 +43,13 @@ def test_the_first_second_is_as_good_as_the_rest():
     assert np.abs(smoothed.bias - BIAS).max() < 0.002
     assert (live.smoothed, smoothed.smoothed) == (False, True)
     assert np.all(np.sum(smoothed.quaternion[1:] * smoothed.quaternion[:-1], axis=1) > 0)
+
+
+def test_a_violent_start_is_mended_in_tilt_and_mostly_in_heading():
+    s = scene(shaken(1.0), 60, sensors=NOISY, gyro_bias=BIAS)
+    live, smoothed = (np.degrees(metrics.errors(r.quaternion, s.truth)) for r in both(s.samples))
+    assert np.all(live[:, :100].max(axis=1) > 20)
+    assert np.all(smoothed.max(axis=1) < (8, 8, 2))
 
 
 @pytest.mark.parametrize("vehicle", ["survey", "aeroplane", "car", "boat"])
@@ -99,7 +106,7 @@ def test_without_any_north_heading_counts_from_the_start(world):
 
 
 def test_each_pass_of_a_loop_is_smoothed_alone_and_a_bad_row_repeats():
-    s = scene(shaken(), 15, sensors=NOISY)
+    s = scene(shaken(0.25), 15, sensors=NOISY)
     s.samples.gyr[500] = np.nan
     once, twice = (both(s[np.tile(np.arange(1500), n)].samples)[1] for n in (1, 2))
     assert degrees_apart(twice.quaternion[1500:], once.quaternion).max() < 1e-6

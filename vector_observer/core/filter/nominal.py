@@ -31,6 +31,7 @@ AIDED_SIZE = 28
 UNKNOWN_VARIANCE = 3.3  # rad², of an angle that could be anything
 SURE_TILT = 0.05  # rad
 NONLINEAR = 0.45  # rad, beyond which the linear model fails
+LARGEST_BIAS = 0.3  # rad/s
 UNKNOWN_SPEED = 15.0  # m/s
 
 # Most of what the filter watches is averaged over one of three times.

@@ -28,6 +28,7 @@ from vector_observer.core.filter.motion import Motion
 from vector_observer.core.filter.nominal import (
     ATTITUDE,
     BIAS,
+    LARGEST_BIAS,
     LONG_MANOEUVRE,
     MOMENT,
     NONLINEAR,
@@ -49,8 +50,8 @@ _SHOCK = 3.0  # g from one window to the next, beyond what is usual lately
 _SHOCK_TURN = 0.3  # rad per g beyond that, by which a shock may upset the gyro
 _WITNESSED = 0.3  # of max_speed_change, if the field shows the same tilt
 _REPEAT = 13.0  # the bias may be wrong by this many times the error per time since the last
-_LARGEST_BIAS = 0.3  # rad/s
 _FIELD_PATIENCE = 12.0  # s, longer than a magnet takes to pass
+_WOUND = 10.0  # rad, well more than the whole turn by which a magnet can take the field round
 
 
 @dataclass(slots=True)
@@ -154,11 +155,12 @@ def _misfit(x: Nominal, beta: Vector) -> float:
 def bias_doubt(s: Recovery) -> float:
     """(rad/s)², after a run-away: the sooner it has come, the likelier that the bias caused it."""
     rate = _REPEAT / s.calm
-    return min(rate * rate * disagreement(s), _LARGEST_BIAS * _LARGEST_BIAS)
+    return min(rate * rate * disagreement(s), LARGEST_BIAS * LARGEST_BIAS)
 
 
 def has_lost_north(d: Disturbance) -> bool:
     """Whether the field has pointed elsewhere for too long. A young heading gives way sooner."""
     thrown = d.angle * min(d.astray / _FIELD_PATIENCE, 1.0)
     d.doubt = max(d.doubt, thrown * thrown)
-    return d.astray > (_FIELD_PATIENCE if d.age - d.astray > MOMENT else MOMENT)
+    patience = _FIELD_PATIENCE if d.age - d.astray > MOMENT else MOMENT
+    return d.astray > patience or abs(d.wound) > _WOUND

@@ -123,6 +123,8 @@ def test_a_bad_world_velocity_does_no_harm(vehicle, fault, code):
     assert rms(tilt) < 1.1 * rms(outcome(run, world_velocity=None)[2]) + 0.1
     assert tilt[-1500:].max() < 1.5
     assert np.abs(np.diff(tilt[4500:7400])).max() < 0.5
+    if (vehicle, fault) == ("aeroplane", "frozen"):  # it flies straight on, so the value is right
+        code = None
     assert codes(result) == ({code} if code else set())
 
 

@@ -18,7 +18,7 @@ from vector_observer.core.algebra.vector import (
     subtract,
 )
 from vector_observer.core.filter.motion import Motion
-from vector_observer.core.filter.nominal import MANOEUVRE, MOMENT, share, wrap
+from vector_observer.core.filter.nominal import LARGEST_BIAS, MANOEUVRE, MOMENT, share, wrap
 from vector_observer.core.parameters.coefficients import Coefficients
 
 _RISE = 0.062  # s, for the departure
@@ -31,7 +31,7 @@ _YOUNG_PATIENCE = 8.0  # s of refusal that each second of a field's age earns it
 _LONGEST_REFUSAL = 120.0  # s
 _NEW_IRON = 0.34  # 1/s, of the square of a change that goes on while turning
 _GROSS = 0.3  # of the field's strength
-_LEAN_TIME = 2.0  # s, from an error of the bias to the tilt that it causes
+_LEAN_TIME = 0.6  # s, from an error of the bias to the tilt that it causes
 _PROOF = 2.0 * math.tau  # rad of turning, in which a new heading that was wrong would show
 
 
@@ -52,6 +52,7 @@ class Disturbance:
     ironless: float = 0.0  # s for which the field has fitted far better without the iron
     angle: float = 0.0  # rad from the learnt north to the last sample's
     swing_rate: float = 0.0  # rad/s at which that grows
+    wound: float = 0.0  # rad, its sum lately, as far as a bias could be the cause
     astray: float = 0.0  # s for which the field has swung though its strength and dip are right
     doubt: float = 0.0  # rad², by which the heading has been or may be thrown over
 
@@ -88,6 +89,8 @@ def watch_departure(
 
     s.swing_rate += (wrap(angle - s.angle) - s.swing_rate * time) / (time + MANOEUVRE)
     s.angle = angle
+    winding = max(min(s.swing_rate, LARGEST_BIAS), -LARGEST_BIAS)
+    s.wound += (winding - s.wound / _LONGEST_REFUSAL) * time
     # A bias that swings the heading also leans the estimate, which changes the dip alone.
     leaning, grown = s.swing_rate * _LEAN_TIME, norm(m.beta_m) - norm(beta)
     s.growth = max(grown * grown, (1.0 - share(time, MANOEUVRE)) * s.growth)
