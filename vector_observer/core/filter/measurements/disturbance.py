@@ -18,7 +18,14 @@ from vector_observer.core.algebra.vector import (
     subtract,
 )
 from vector_observer.core.filter.motion import Motion
-from vector_observer.core.filter.nominal import LARGEST_BIAS, MANOEUVRE, MOMENT, share, wrap
+from vector_observer.core.filter.nominal import (
+    LARGEST_BIAS,
+    LONG_MANOEUVRE,
+    MANOEUVRE,
+    MOMENT,
+    share,
+    wrap,
+)
 from vector_observer.core.parameters.coefficients import Coefficients
 
 _RISE = 0.062  # s, for the departure
@@ -84,7 +91,7 @@ def watch_departure(
 
     stronger = abs(square(m.beta_m) - square(beta)) > _GROSS * _GROSS * 2.0 * square(beta)
     turned = misfit + max(swing, 0.0) > _GROSS * _GROSS + 9.0 * (expected + tilt)
-    gross = stronger or (turned and s.age > _ADOPTION)  # until then, the start may be to blame
+    gross = stronger or (turned and s.age > LONG_MANOEUVRE)  # before, the start may be to blame
     s.disturbed = s.departure > 2.0 * s.tolerance and (s.disturbed or gross)
 
     s.swing_rate += (wrap(angle - s.angle) - s.swing_rate * time) / (time + MANOEUVRE)
