@@ -25,7 +25,7 @@ _TOO_FEW = 5 * _TRIAL  # samples that are not worth a trial
 # Costs are in quaternion products of plain Python, so that they hold on a slow machine too.
 # benchmarks/first_run.py prints the foreseen time of a compile beside the measured one.
 _LOADING = 1.8e6  # of Numba, and of the machine code from its cache
-_COMPILING = 3400.0  # for each bytecode instruction that a loop reaches
+_COMPILING = 2600.0  # for each bytecode instruction that a loop reaches
 _BACKWARD = 8.0  # of plain Python, for each row of the smoother's tape and each sample
 
 
