@@ -11,13 +11,13 @@ pytest.importorskip("launch_testing", reason="needs a system ROS 2: PyPI has no 
 
 from test.ros.commands import finish, run, running
 from test.ros.harness import Probe, degrees_between, wxyz
+from test.ros.network import private_network
 from test.ros.stack_checks import SPRINT, advertise_as_px4
 from vector_observer.core import batch
 from vector_observer.core.parameters.presets import PRESETS
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.logs.recording import Recording
 from vector_observer.logs.write import write_recording
-from vector_observer.ros.playback.loopback import loopback
 from vector_observer.simulation.sensors import flight
 
 HERE = Path(__file__).parent
@@ -28,7 +28,7 @@ LAUNCH = ("ros2", "launch", "--noninteractive", "vector_observer")
 def _private_network(monkeypatch, tmp_path):
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
     monkeypatch.chdir(tmp_path)
-    with loopback():
+    with private_network():
         yield
 
 

@@ -2,7 +2,7 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from vector_observer.ros.playback.loopback import loopback
+from test.ros.network import private_network
 
 
 @contextmanager
@@ -16,7 +16,7 @@ def _nodes():
         assert "Traceback" not in node.log
 
     def start(variant="OBSERVER", *, name="/vector_observer", probe=None, connect=True, **options):
-        stack.enter_context(loopback())
+        stack.enter_context(private_network())
         node = NodeProcess(variant, **options)
         stack.callback(stop, node)
         if not connect:

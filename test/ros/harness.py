@@ -4,8 +4,6 @@ import os
 import signal
 import time
 from contextlib import contextmanager
-from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -52,11 +50,6 @@ PERIOD = 10_000_000
 GRAVITY = (0.0, 0.0, 9.81)
 FIELD = (0.0, 20e-6, -45e-6)
 WINDOW = 20  # IMU messages sent ahead of the outputs, so that a busy machine loses none
-
-_QUICK_DISCOVERY = dict.fromkeys(
-    ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"),
-    str(Path(__file__).with_name("quick_discovery.xml")),
-)
 
 
 class NodeProcess:
@@ -110,8 +103,8 @@ class NodeProcess:
 class Probe:
     """Publishes the node's inputs and keeps what it publishes, in a context of its own.
 
-    It has no magnetometer if `mag_topic` is None. `node` is the node's full name. The ROS
-    domain is the one that the environment names.
+    It has no magnetometer if `mag_topic` is None. `node` is the node's full name. Make it
+    inside a `private_network`.
     """
 
     def __init__(
@@ -124,15 +117,14 @@ class Probe:
         reliable=False,
     ):
         self.context = rclpy.Context()
-        with patch.dict(os.environ, _QUICK_DISCOVERY):
-            rclpy.init(args=[], context=self.context)
-            self.node = rclpy.create_node(
-                "probe",
-                namespace=node.rpartition("/")[0],
-                context=self.context,
-                enable_rosout=False,
-                start_parameter_services=False,
-            )
+        rclpy.init(args=[], context=self.context)
+        self.node = rclpy.create_node(
+            "probe",
+            namespace=node.rpartition("/")[0],
+            context=self.context,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
         self._target = node
@@ -182,7 +174,7 @@ class Probe:
     def connect(self):
         """Wait until the node has discovered all that the probe has made so far."""
         self.until(self.imu.get_subscription_count, "the node to subscribe")
-        self.get("preset")  # Endpoints are discovered in order, and this client's are the last.
+        self.get("preset")  # Readers and writers are each discovered in order; this needs both.
         time.sleep(0.06)  # The node counts its subscribers every 50 ms.
         return self
 

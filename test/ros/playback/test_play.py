@@ -12,12 +12,12 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from test.ros.commands import PATIENCE, VECTOR_OBSERVER, finish, run, running
 from test.ros.harness import Probe, stamp_of, xyz
+from test.ros.network import private_network
 from vector_observer.cli.main import main
 from vector_observer.core.intake.samples import NO_STAMP, Samples, Velocities
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.logs.write import write_recording
 from vector_observer.ros.playback import player as module
-from vector_observer.ros.playback.loopback import loopback
 from vector_observer.ros.playback.player import Player, own_node
 from vector_observer.simulation.sensors import flight
 
@@ -38,7 +38,7 @@ WORLD, BODY = {"world_velocity_topic": "velocity/world"}, {"body_velocity_topic"
 
 @pytest.fixture(autouse=True)
 def _private_network():
-    with loopback():
+    with private_network():
         yield
 
 
