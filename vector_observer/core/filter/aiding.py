@@ -121,6 +121,7 @@ def restart_aiding(k: Kalman, x: Nominal, s: Aiding) -> None:
     """The level frame has jumped."""
     if k.size == AIDED_SIZE:
         forget_east(k, x, s.world)
+        s.world.guessed = False
         clear(s.history)
         clear(s.world.check)
         s.body.aid.accepted = -math.inf

@@ -29,6 +29,7 @@ from vector_observer.core.filter.measurements.cruise import (
     measure_cruise,
     stand_by,
 )
+from vector_observer.core.filter.measurements.east import guess_east
 from vector_observer.core.filter.measurements.field import (
     measure_field,
     with_iron,
@@ -158,6 +159,8 @@ def _measure_field(b: Belief, fields: FieldWindow, c: Coefficients) -> int:
         anchor(b, m.beta_m, c)
         b.disturbance.doubt = doubt
     measure_field(k, x, b.disturbance, m, rotation, c)
+    if b.aiding.world.active and not b.aiding.world.guessed:
+        b.aiding.world.guessed = guess_east(k, x, c.declination)
     if not (has_lost_north(b.disturbance) and c.recovery):
         return 0
     north.relearn, swing = True, b.disturbance.swing_rate

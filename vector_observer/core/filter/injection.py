@@ -2,6 +2,7 @@
 
 from vector_observer.core.algebra.matrix import trace
 from vector_observer.core.algebra.rotation import (
+    about_z,
     from_rotation_vector,
     multiply,
     normalise,
@@ -80,8 +81,8 @@ def apply_errors(b: Belief) -> None:
     x.field_vertical += vertical
     if k.size == AIDED_SIZE:
         east_x, east_y, delay = part(error, 0, EAST)
+        x.east = rotate(about_z(theta[2] - withheld), x.east)
         correct_east(k, x, b.aiding.world, (east_x, east_y, 0.0))
-        x.east = rotate(from_rotation_vector((0.0, 0.0, -withheld)), x.east)
         x.delay = min(max(x.delay + delay, 0.0), LONGEST_DELAY)
         x.body_scale = min(max(x.body_scale + float(error[0, BODY_SCALE]), 0.5), 2.0)
         b.aiding.world.check.leaned = add(b.aiding.world.check.leaned, leaned)

@@ -7,7 +7,14 @@ and `update`. For the smoother, each step can be written to a journal.
 from dataclasses import dataclass, field
 
 from vector_observer.core.algebra.arrays import Floats
-from vector_observer.core.algebra.matrix import outer, variance_along, whitening
+from vector_observer.core.algebra.matrix import (
+    diagonal,
+    outer,
+    plus,
+    scaled,
+    variance_along,
+    whitening,
+)
 from vector_observer.core.algebra.rows import (
     add_block,
     add_border,
@@ -22,13 +29,13 @@ from vector_observer.core.algebra.rows import (
     mix,
     subtract_outer,
 )
-from vector_observer.core.algebra.vector import Matrix, Vector, apply, subtract
+from vector_observer.core.algebra.vector import Matrix, Vector, apply, scale, subtract
 from vector_observer.core.dialect import ROW_LENGTH, zeros
 from vector_observer.core.filter.nominal import AIDED_SIZE, ATTITUDE, SURE_TILT, UNAIDED_SIZE
 
 # An entry of the journal is some rows. The last has its kind, and two numbers, in spare columns.
 KIND, FIRST, SECOND = AIDED_SIZE, AIDED_SIZE + 1, AIDED_SIZE + 2
-PROPAGATION, UPDATE, RESET, EPOCH = 1.0, 2.0, 3.0, 4.0
+PROPAGATION, UPDATE, RESET, EPOCH, WITHDRAWAL = 1.0, 2.0, 3.0, 4.0, 5.0
 JOURNAL_ROWS = 160  # more than one sample can bring about
 
 
@@ -72,12 +79,29 @@ def update(k: Kalman, predicted: Matrix, innovation: Vector, noise: Vector) -> N
     add_rows(k.error, k.spread, surprise)
     subtract_outer(k.covariance, k.spread, k.spread)
     if k.journal.kept:
-        mix(k.jacobian, whiten, k.jacobian)
-        write(k.journal, k.spread, 0, 3)
-        write(k.journal, k.jacobian, 0, 3)
-        for i in range(3):
-            k.journal.rows[k.journal.count - 3 + i, FIRST] = surprise[i]
-        k.journal.rows[k.journal.count - 1, KIND] = UPDATE
+        _write_update(k, whiten, surprise, UPDATE)
+
+
+def withdraw(k: Kalman, predicted: Matrix, innovation: Vector, noise: Vector) -> None:
+    """Take a measurement out again: `update` with negative variances, which exceed `predicted`."""
+    margin = plus(diagonal(noise[0], noise[1], noise[2]), scaled(predicted, -1.0))
+    whiten = whitening(margin, scale(noise, 1e-12))
+    surprise = apply(whiten, subtract(innovation, along(k.jacobian, k.error)))
+    mix(k.spread, scaled(whiten, -1.0), k.spread)
+    add_rows(k.error, k.spread, surprise)
+    if k.journal.kept:
+        _write_update(k, whiten, scale(surprise, -1.0), WITHDRAWAL)
+    mix(k.jacobian, diagonal(-1.0, -1.0, -1.0), k.spread)
+    subtract_outer(k.covariance, k.spread, k.jacobian)
+
+
+def _write_update(k: Kalman, whiten: Matrix, surprise: Vector, kind: float) -> None:
+    mix(k.jacobian, whiten, k.jacobian)
+    write(k.journal, k.spread, 0, 3)
+    write(k.journal, k.jacobian, 0, 3)
+    for i in range(3):
+        k.journal.rows[k.journal.count - 3 + i, FIRST] = surprise[i]
+    k.journal.rows[k.journal.count - 1, KIND] = kind
 
 
 def propagate(k: Kalman, at: int) -> None:

@@ -1,8 +1,9 @@
 """The estimate, and where the error of each part of it stands in the covariance.
 
 The level frame has z up and whatever yaw the start gave it. The attitude's error θ is a small
-rotation of that frame, and the velocity's is taken after it: R = exp(θ)·R̂, v = exp(θ)·v̂ + δv.
-So no measurement in body axes seems to show a heading. Every other error is true less estimated.
+rotation of that frame, and the errors of the velocity and of true east are taken after it:
+R = exp(θ)·R̂, v = exp(θ)·v̂ + δv, Z = exp(θ_z)·Ẑ + δZ. So no measurement seems to show the frame's
+own yaw, which nothing can. Every other error is true less estimated.
 """
 
 import math

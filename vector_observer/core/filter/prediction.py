@@ -2,6 +2,7 @@
 
 dθ/dt  = −R δb + R ω δk_ω + noise
 dδv/dt = θ × g + v × dθ/dt − R δa + f δk_f + noise
+dδZ/dt = Z × dθ/dt, its level part
 """
 
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ from vector_observer.core.filter.nominal import (
     ACCEL_OFFSET,
     ATTITUDE,
     BIAS,
+    EAST,
     GYRO_GAIN,
     VELOCITY,
     Nominal,
@@ -88,9 +90,10 @@ def predict(
         turn = plus(turn, _in_level_frame(rotation, (lx * lx, ly * ly, lz * lz)))
     coupled = product(lever, turn)
     add_block(k.covariance, ATTITUDE, ATTITUDE, turn)
-    add_block(k.covariance, VELOCITY, ATTITUDE, coupled)
-    add_block(k.covariance, ATTITUDE, VELOCITY, transpose(coupled))
+    _add_covariance(k, VELOCITY, ATTITUDE, coupled)
     add_block(k.covariance, VELOCITY, VELOCITY, product(coupled, transpose(lever)))
+    if x.east != ZERO:
+        _predict_east(k, x, by_bias, by_gain, turn)
     if w.accel_blind != ZERO:
         blind = scale(w.accel_blind, _CLIPPED_FORCE * _CLIPPED_FORCE)
         add_block(k.covariance, VELOCITY, VELOCITY, _in_level_frame(rotation, blind))
@@ -100,6 +103,23 @@ def predict(
     lasting = _DRIFT_TIME / (1.0 + square(drift.rate) / (_FASTEST_DRIFT * _FASTEST_DRIFT))
     add_variance_along(k, BIAS, drift.rate, lasting * time)
     add_variance(k, ACCEL_OFFSET, 3, _ACCEL_OFFSET * _ACCEL_OFFSET / _OFFSET_LIFE * time)
+
+
+def _predict_east(k: Kalman, x: Nominal, by_bias: Matrix, by_gain: Vector, turn: Matrix) -> None:
+    lever = ((0.0, 0.0, x.east[1]), (0.0, 0.0, -x.east[0]), ZERO)
+    jacobian = begin(k)
+    put_block(jacobian, BIAS, product(lever, by_bias))
+    put_column(jacobian, GYRO_GAIN, apply(lever, by_gain))
+    propagate(k, EAST)
+    coupled = product(lever, turn)
+    _add_covariance(k, EAST, ATTITUDE, coupled)
+    _add_covariance(k, EAST, VELOCITY, product(coupled, transpose(skew(x.velocity))))
+    add_block(k.covariance, EAST, EAST, product(coupled, transpose(lever)))
+
+
+def _add_covariance(k: Kalman, first: int, second: int, covariance: Matrix) -> None:
+    add_block(k.covariance, first, second, covariance)
+    add_block(k.covariance, second, first, transpose(covariance))
 
 
 def turn_variance(m: Motion, c: Coefficients) -> float:

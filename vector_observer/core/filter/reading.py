@@ -9,7 +9,7 @@ import math
 from vector_observer.core.algebra.matrix import solve
 from vector_observer.core.algebra.rotation import IDENTITY, levelling, rotate
 from vector_observer.core.algebra.rows import block, part
-from vector_observer.core.algebra.vector import dot, level_square, square, subtract
+from vector_observer.core.algebra.vector import dot, square, subtract
 from vector_observer.core.filter.belief import MAGNETIC, RELATIVE, TRUE, Belief
 from vector_observer.core.filter.kalman import variance_of, variance_towards
 from vector_observer.core.filter.measurements.cruise import Cruise
@@ -24,7 +24,7 @@ from vector_observer.core.filter.nominal import (
     wrap,
 )
 from vector_observer.core.intake.magnetometer import MAG_TIMEOUT
-from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
+from vector_observer.core.parameters.coefficients import Coefficients
 
 TILT_FLOOR = 0.002  # rad; vibration and timing, which no filter sees
 HEADING_FLOOR = math.radians(1.0)  # the same for a calibrated magnetometer
@@ -40,15 +40,6 @@ def tilt_allowance(cruise: Cruise) -> float:
     return _PER_SPEED * _PER_SPEED * cruise.innovation + _PER_LEAN * _PER_LEAN * cruise.lean
 
 
-def _unplaced(b: Belief) -> float:
-    """Until north is found, the acceleration of a world velocity may have been taken for tilt."""
-    world = b.aiding.world
-    if world.aligned or not world.active:
-        return 0.0
-    missing = max(1.0 - level_square(b.nominal.east), 0.0)
-    return 0.25 * missing * level_square(world.check.world.mean) / (GRAVITY * GRAVITY)
-
-
 def iron_absence(b: Belief) -> float:
     """The chance that there is no iron, as in a calibrated sensor, whatever has been fitted."""
     size = square(b.nominal.iron) / (SMALL_IRON * SMALL_IRON)
@@ -58,7 +49,7 @@ def iron_absence(b: Belief) -> float:
 def read_belief(b: Belief, c: Coefficients) -> None:
     r, k, observer = b.reading, b.kalman, b.fixed_gain
     r.north, r.yaw, r.levelling = MAGNETIC if b.north.has_field else RELATIVE, 0.0, IDENTITY
-    r.tilt_allowance = TILT_FLOOR * TILT_FLOOR + tilt_allowance(b.cruise) + _unplaced(b)
+    r.tilt_allowance = TILT_FLOOR * TILT_FLOOR + tilt_allowance(b.cruise)
     r.heading_allowance = HEADING_FLOOR * HEADING_FLOOR
     if c.second_order:
         r.bias = b.nominal.bias
@@ -113,8 +104,7 @@ def _read_true(b: Belief, magnetic_variance: float, c: Coefficients) -> float:
     x, y, _ = b.nominal.east
     size = x * x + y * y + 1e-12
     across = (y / size, -x / size, 0.0)
-    variance = variance_of(k, YAW) + variance_towards(k, EAST, across)
-    variance = abs(variance + 2.0 * dot(across, part(k.covariance, YAW, EAST)))
+    variance = abs(variance_towards(k, EAST, across))
     yaw = -math.atan2(y, x)
     if north.has_field:
         prior = _DECLINATION * _DECLINATION + magnetic_variance + r.heading_allowance

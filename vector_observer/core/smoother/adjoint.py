@@ -6,7 +6,8 @@ matrix is inverted, and process noise, however it was chosen, drops out. Going b
     a propagation F:    λ ← Fᵀ·λ           Λ ← Fᵀ·Λ·F
     an update:          λ ← Cᵀ·λ + Gᵀ·e    Λ ← Cᵀ·Λ·C + Gᵀ·G,    C = I − Wᵀ·G
 
-with G = L⁻¹·H, W = G·P, and e the whitened innovation, as in `filter/kalman.py`.
+with G = L⁻¹·H, W = G·P, and e the whitened innovation, as in `filter/kalman.py`. In a
+withdrawal, W, e and Gᵀ·G have the other sign.
 """
 
 from dataclasses import dataclass, field
@@ -28,7 +29,7 @@ from vector_observer.core.algebra.rows import (
 )
 from vector_observer.core.algebra.vector import Matrix, Vector, subtract
 from vector_observer.core.dialect import ROW_LENGTH, prefetch, zeros
-from vector_observer.core.filter.kalman import FIRST, KIND, SECOND
+from vector_observer.core.filter.kalman import FIRST, KIND, SECOND, UPDATE
 
 _AHEAD = 24  # rows
 
@@ -62,7 +63,8 @@ def undo_update(a: Adjoint, tape: Floats, last: int) -> None:
     e = (float(tape[last - 2, FIRST]), float(tape[last - 1, FIRST]), float(tape[last, FIRST]))
     add_rows(a.vector, a.jacobian, subtract(e, along(a.spread, a.vector)))
     combine(a.work, a.spread, a.matrix, a.size)
-    _transform(a, plus(inner(a.work, a.spread), diagonal(1.0, 1.0, 1.0)))
+    sign = 1.0 if tape[last, KIND] == UPDATE else -1.0
+    _transform(a, plus(inner(a.work, a.spread), diagonal(sign, sign, sign)))
 
 
 def undo_propagation(a: Adjoint, tape: Floats, last: int) -> None:

@@ -22,7 +22,7 @@ from vector_observer.core.algebra.rows import part
 from vector_observer.core.algebra.vector import ZERO, Vector, add, add_scaled, dot, scale, subtract
 from vector_observer.core.dialect import clear
 from vector_observer.core.filter.belief import RELATIVE
-from vector_observer.core.filter.kalman import EPOCH, KIND, PROPAGATION, UPDATE
+from vector_observer.core.filter.kalman import EPOCH, KIND, PROPAGATION, UPDATE, WITHDRAWAL
 from vector_observer.core.filter.nominal import MANOEUVRE, UNKNOWN_VARIANCE
 from vector_observer.core.smoother.adjoint import (
     Adjoint,
@@ -94,7 +94,7 @@ def run_backward(s: Backward, tape: Floats) -> int:
     row, first = len(tape) - 1, 0
     while row >= 0:
         kind = tape[row, KIND]
-        if kind == UPDATE:
+        if kind in (UPDATE, WITHDRAWAL):
             undo_update(s.adjoint, tape, row)
             row -= 6
         elif kind == PROPAGATION:

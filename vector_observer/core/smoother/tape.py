@@ -83,6 +83,7 @@ def note_epoch(b: Belief, turn: Quaternion, time: float, unknown: bool, c: Coeff
     if b.aiding.world.aligned:
         size = level_square(x.east) + 1e-12
         jacobian[YAW, EAST], jacobian[YAW, EAST + 1] = x.east[1] / size, -x.east[0] / size
+        jacobian[YAW, YAW] = 0.0
         north, heading = TRUE, -math.atan2(x.east[1], x.east[0])
     elif b.north.has_field and not b.north.relearn:
         jacobian[YAW, FIELD] = -1.0

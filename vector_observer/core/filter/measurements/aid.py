@@ -8,7 +8,7 @@ from vector_observer.core.filter.nominal import AID_TIMEOUT, MOMENT, share
 from vector_observer.core.intake.velocity import Velocimeter
 
 _GATE = 20.0  # variances, for each component
-_CORRELATION = 0.22  # s; samples that are closer share their error
+_CORRELATION = 0.6  # s; samples that are closer share their error
 _MISFIT_WEIGHT = 2.5  # a misfit lasts, so it counts as this much white noise
 _FINEST, _COARSEST = 0.02, 1.5  # m/s; a stated accuracy beyond the second means no measurement
 

@@ -1,0 +1,121 @@
+"""Z, true east in the level frame, which a world velocity shows whenever the vehicle accelerates.
+
+Z is held as a free vector, as the paper's are, so every measurement is linear in it and no first
+yaw is wrong. That its length is 1 is put back afterwards: see `hold_length`.
+"""
+
+import math
+
+from vector_observer.core.algebra.rows import part, put_column
+from vector_observer.core.algebra.vector import (
+    ZERO,
+    Vector,
+    add,
+    level_square,
+    scale,
+    subtract,
+    unit,
+)
+from vector_observer.core.filter.kalman import (
+    Kalman,
+    begin,
+    project,
+    reset,
+    update,
+    variance_of,
+    variance_towards,
+    withdraw,
+)
+from vector_observer.core.filter.motion import Motion
+from vector_observer.core.filter.nominal import (
+    BIAS,
+    EAST,
+    FIELD,
+    LONG_MANOEUVRE,
+    NONLINEAR,
+    VELOCITY,
+    YAW,
+    Nominal,
+)
+
+_KNOWN = 0.32  # rad, the standard deviation at which Z counts as a heading
+_COMPASS = 0.35  # rad, a large declination or a disturbed field
+
+
+def clear_east(k: Kalman, x: Nominal) -> None:
+    """The mean and the variance of a unit vector that may point anywhere."""
+    x.east = ZERO
+    reset(k, EAST, 2, 0.5)
+
+
+def point_east(k: Kalman, x: Nominal, direction: Vector) -> None:
+    """Start again from a rough direction."""
+    x.east = scale(unit(direction), math.sqrt(1.0 - 2.0 * _COMPASS * _COMPASS))
+    reset(k, EAST, 2, _COMPASS * _COMPASS)
+
+
+def to_level(x: Nominal, v: Vector) -> Vector:
+    """Z·v."""
+    cosine, sine, _ = x.east
+    return (cosine * v[0] - sine * v[1], sine * v[0] + cosine * v[1], v[2])
+
+
+def is_east_known(k: Kalman, x: Nominal) -> bool:
+    variance = variance_of(k, EAST) + variance_of(k, EAST + 1)
+    return variance < 2.0 * _KNOWN * _KNOWN * level_square(x.east)
+
+
+def hold_length(k: Kalman, x: Nominal) -> None:
+    """Bring the mean of |Z|² back to 1, by taking in or withdrawing the measurement Z = 0.
+
+    That measurement is equally likely at every point of the unit circle, so it says nothing of the
+    direction. Noise in a velocity has the same form, as it multiplies Z, and would shrink it.
+    """
+    jacobian = begin(k)
+    jacobian[0, EAST] = jacobian[1, EAST + 1] = 1.0
+    predicted = project(k)
+    mean = 0.5 * (predicted[0][0] + predicted[1][1])
+    widest = mean + math.hypot(predicted[0][0] - mean, predicted[0][1])
+    size = level_square(add(x.east, part(k.error, 0, EAST)))
+    excess = mean + math.sqrt(mean * mean + size) - 1.0  # Z and P are to be divided by 1 + excess
+    noise = (widest + 1e-12) / (abs(excess) + 1e-12)
+    if excess > 0.0:
+        update(k, predicted, scale(x.east, -1.0), (noise, noise, 1.0))
+    else:
+        withdraw(k, predicted, scale(x.east, -1.0), (noise, noise, 1.0))
+
+
+def let_east_drift(k: Kalman, m: Motion, velocity: Vector, time: float) -> None:
+    """A bias turns the unknown part of Z too, which the linear model leaves out.
+
+    The estimated velocity moves with Z·`velocity`, so that the drift shows nothing by itself.
+    """
+    turn = variance_towards(k, BIAS, m.rotation[2]) * LONG_MANOEUVRE * time
+    variance = turn * variance_of(k, EAST)
+    _add_shared_variance(k, EAST, velocity[0], velocity[1], variance)
+    _add_shared_variance(k, EAST + 1, -velocity[1], velocity[0], variance)
+
+
+def _add_shared_variance(k: Kalman, at: int, x: float, y: float, variance: float) -> None:
+    shift = (x, y)
+    k.covariance[at, at] += variance
+    for i in range(2):
+        k.covariance[at, VELOCITY + i] += variance * shift[i]
+        k.covariance[VELOCITY + i, at] += variance * shift[i]
+        for j in range(2):
+            k.covariance[VELOCITY + i, VELOCITY + j] += variance * (shift[i] * shift[j])
+
+
+def guess_east(k: Kalman, x: Nominal, declination: float) -> bool:
+    """Take the field for a rough north, if its direction is known. Gives whether it was."""
+    if variance_of(k, FIELD) > NONLINEAR * NONLINEAR:
+        return False
+    angle = x.field_angle + declination
+    east, noise = (math.cos(angle), math.sin(angle), 0.0), _COMPASS * _COMPASS
+    jacobian = begin(k)
+    jacobian[0, EAST] = jacobian[1, EAST + 1] = 1.0
+    put_column(jacobian, YAW, (-east[1], east[0], 0.0))
+    put_column(jacobian, FIELD, (east[1], -east[0], 0.0))
+    update(k, project(k), subtract(east, x.east), (noise, noise, 1.0))
+    hold_length(k, x)
+    return True
