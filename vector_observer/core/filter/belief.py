@@ -14,6 +14,7 @@ from vector_observer.core.filter.motion import Motion
 from vector_observer.core.filter.nominal import Nominal
 from vector_observer.core.filter.prediction import Drift
 from vector_observer.core.filter.recovery import Recovery
+from vector_observer.core.filter.supervisor import Supervisor
 
 RELATIVE, MAGNETIC, TRUE = 0, 1, 2
 """Which north a heading is from: none, the magnetometer's, or a world velocity's."""
@@ -57,6 +58,7 @@ class Belief:
     rest: Rest = field(default_factory=Rest)
     aiding: Aiding = field(default_factory=Aiding)
     recovery: Recovery = field(default_factory=Recovery)
+    supervisor: Supervisor = field(default_factory=Supervisor)
     north: North = field(default_factory=North)
     fixed_gain: FixedGain = field(default_factory=FixedGain)
     reading: Reading = field(default_factory=Reading)

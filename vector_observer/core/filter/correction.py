@@ -12,6 +12,8 @@ from vector_observer.core.algebra.vector import (
     dot,
     norm,
     scale,
+    square,
+    subtract,
 )
 from vector_observer.core.dialect import clear
 from vector_observer.core.filter.aiding import measure_velocities, shows_turns, travel
@@ -20,6 +22,7 @@ from vector_observer.core.filter.injection import apply_errors, is_sound
 from vector_observer.core.filter.kalman import (
     add_variance_along,
     is_tilt_sure,
+    reset,
     variance_of,
     variance_towards,
 )
@@ -62,6 +65,7 @@ from vector_observer.core.filter.recovery import (
     trust_velocity,
 )
 from vector_observer.core.filter.start import anchor, restart
+from vector_observer.core.filter.supervisor import overrules, supervise
 from vector_observer.core.intake import events
 from vector_observer.core.intake.magnetometer import MAG_TIMEOUT
 from vector_observer.core.intake.velocity import Velocimeter
@@ -96,7 +100,11 @@ def correct_belief(
         b.north.relearn = b.north.provisional = b.north.has_field
     predict(k, x, b.drift, m, w, missed, c)
     _measure_motion(b, world, body, trusts_field, c)
-    found = _measure_field(b, fields, c) if m.has_field and trusts_field else 0
+    has_field = m.has_field and trusts_field
+    if c.recovery and b.north.has_field and trusts_field:
+        beta = with_iron(x, m, to_matrix(fields.attitude), c) if has_field else ZERO
+        supervise(b.supervisor, m, x.bias, beta, c.mag_tolerance)
+    found = _measure_field(b, fields, c) if has_field else 0
     measure_rest(k, x, b.rest, m, travel(b.aiding, m), tilt_doubt(b.recovery, c), c)
     if not is_sound(b):
         return events.DIVERGED
@@ -170,6 +178,12 @@ def _measure_field(b: Belief, fields: FieldWindow, c: Coefficients) -> int:
 
 def _recover(b: Belief, c: Coefficients) -> int:
     k, x, m, r = b.kalman, b.nominal, b.motion, b.recovery
+    if c.recovery and overrules(b.supervisor):
+        error = square(subtract(b.supervisor.bias, x.bias))
+        x.bias = b.supervisor.bias
+        reset(k, BIAS, 3, error / SIGNIFICANT)
+        restart(b, b.supervisor.alpha_hat, error)
+        return events.RECOVERY
     if c.recovery and has_run_away(r, x, b.disturbance, m, c):
         doubt = bias_doubt(r)
         restart(b, r.up, disagreement(r))

@@ -38,6 +38,7 @@ from vector_observer.core.filter.prediction import note_bias_step
 from vector_observer.core.filter.recovery import (
     follow_turn,
 )
+from vector_observer.core.filter.supervisor import turn_vectors
 from vector_observer.core.parameters.coefficients import GRAVITY
 
 DIVERGED_BIAS = 20.0  # rad/s
@@ -90,3 +91,4 @@ def apply_errors(b: Belief) -> None:
     note_bias_step(b.drift, bias_step, b.motion)
     follow_correction(b.cruise, x, leaned)
     follow_turn(b.recovery, turn)
+    turn_vectors(b.supervisor, turn)

@@ -11,6 +11,7 @@ from vector_observer.core.filter.measurements.field import anchor_field
 from vector_observer.core.filter.nominal import AIDED_SIZE, ATTITUDE, BIAS, UNAIDED_SIZE, YAW
 from vector_observer.core.filter.prediction import forget_calibration
 from vector_observer.core.filter.recovery import UP, follow_turn
+from vector_observer.core.filter.supervisor import turn_vectors
 from vector_observer.core.parameters.coefficients import Coefficients
 
 _FIRST_TILT = 0.6  # rad; the first sample may be taken in motion
@@ -25,6 +26,7 @@ def start_belief(b: Belief, attitude: Quaternion, alpha: Vector, c: Coefficients
     clear(b.disturbance)
     clear(b.rest)
     clear(b.recovery)
+    clear(b.supervisor)
     clear(b.north)
     clear(b.fixed_gain)
     b.missed = 0.0
@@ -70,12 +72,13 @@ def restart(b: Belief, up: Vector, variance: float) -> None:
     k, x, r, turn = b.kalman, b.nominal, b.recovery, levelling(up)
     x.attitude = multiply(turn, x.attitude)
     follow_turn(r, turn)
+    turn_vectors(b.supervisor, turn)
     reset(k, ATTITUDE, 2, min(variance, _FIRST_TILT * _FIRST_TILT))
     add_variance(k, YAW, 1, variance)
     forget_calibration(k, x)
     forget_velocity(k, x, b.cruise)
     restart_aiding(k, x, b.aiding)
     r.gained = r.unexplained = b.drift.rate = ZERO
-    r.missed = r.calm = 0.0
+    r.missed = r.calm = b.supervisor.parted = 0.0
     b.north.relearn = b.north.provisional = b.north.has_field
     b.fixed_gain.alpha_hat, b.fixed_gain.b_hat = UP, x.bias

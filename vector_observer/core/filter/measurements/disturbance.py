@@ -13,7 +13,6 @@ from vector_observer.core.algebra.vector import (
     add,
     blend,
     level_square,
-    norm,
     square,
     subtract,
 )
@@ -38,7 +37,6 @@ _YOUNG_PATIENCE = 8.0  # s of refusal that each second of a field's age earns it
 _LONGEST_REFUSAL = 120.0  # s
 _NEW_IRON = 0.34  # 1/s, of the square of a change that goes on while turning
 _GROSS = 0.3  # of the field's strength
-_LEAN_TIME = 0.6  # s, from an error of the bias to the tilt that it causes
 _PROOF = 2.0 * math.tau  # rad of turning, in which a new heading that was wrong would show
 
 
@@ -51,7 +49,6 @@ class Disturbance:
     departure: float = 0.0  # smoothed
     tolerance: float = 1.0
     misfit: float = 0.0  # the part that no error of heading explains, at its peak and then fading
-    growth: float = 0.0  # the part of that which no tilt explains either
     disturbed: bool = False  # refused, by more than an error of the attitude would explain
     refused: float = 0.0  # s
     candidate: Vector = ZERO  # the refused field's horizontal and vertical parts
@@ -98,11 +95,7 @@ def watch_departure(
     s.angle = angle
     winding = max(min(s.swing_rate, LARGEST_BIAS), -LARGEST_BIAS)
     s.wound += (winding - s.wound / _LONGEST_REFUSAL) * time
-    # A bias that swings the heading also leans the estimate, which changes the dip alone.
-    leaning, grown = s.swing_rate * _LEAN_TIME, norm(m.beta_m) - norm(beta)
-    s.growth = max(grown * grown, (1.0 - share(time, MANOEUVRE)) * s.growth)
-    only_dip = 2.0 * math.sqrt(s.growth) < c.mag_tolerance
-    astray = swing > 0.0 and s.misfit < unmoved + (leaning * leaning if only_dip else 0.0)
+    astray = swing > 0.0 and s.misfit < unmoved
     s.astray = s.astray + time if astray else max(s.astray - 0.5 * time, 0.0)
     s.doubt *= 1.0 - min(math.sqrt(m.spin) * time / _PROOF, 1.0)
 

@@ -26,7 +26,6 @@ from vector_observer.core.dialect import clear
 from vector_observer.core.filter.kalman import (
     Kalman,
     add_variance,
-    add_variance_along,
     begin,
     project,
     reset,
@@ -41,7 +40,7 @@ from vector_observer.core.filter.measurements.disturbance import (
     watch_departure,
 )
 from vector_observer.core.filter.motion import Motion
-from vector_observer.core.filter.nominal import ATTITUDE, BIAS, FIELD, IRON, LATENCY, Nominal
+from vector_observer.core.filter.nominal import ATTITUDE, FIELD, IRON, LATENCY, Nominal
 from vector_observer.core.parameters.coefficients import Coefficients
 
 LONGEST_LATENCY = 0.1  # s
@@ -52,7 +51,6 @@ _TURN_NOISE = 5.2e-05  # s³: soft iron, timing and an uneven field show in a tu
 _DEPARTURE_TIME = 0.36  # s for which a departure counts as one draw of the noise
 _DIP_NOISE = 2.1  # times the noise, for the two parts that speak of tilt rather than heading
 _YOUTH = 2.9  # s; iron that shows so soon was probably in the first field too
-_SWING_SHARE = 0.1  # of the square of an adopted field's swing rate, that may be bias
 _POLE = 0.01  # of the field's strength, the least horizontal part
 
 
@@ -120,7 +118,6 @@ def measure_field(
     if c.mag_rejection and has_held(s, m, time, angle):
         _take_field(k, x, m.beta_m)
         add_variance(k, IRON, 3, square(x.iron))  # it may have been fitted to the change
-        add_variance_along(k, BIAS, rotation[2], _SWING_SHARE * s.swing_rate * s.swing_rate)
     elif c.hard_iron and has_iron_gone(s, m, time, beta, apply(rotation, x.iron)):
         _forget_iron(k, x, c)
     else:
