@@ -99,6 +99,7 @@ def _read_true(b: Belief, magnetic_variance: float, c: Coefficients) -> float:
     r, k, north = b.reading, b.kalman, b.north
     r.north = TRUE
     if not b.aiding.world.aligned:  # it has been lost: go by what was last known
+        north.declination = c.declination if b.aiding.world.denied else north.declination
         r.yaw = r.yaw + c.declination - north.declination if north.has_field else north.true_yaw
         return magnetic_variance if north.has_field else UNKNOWN_VARIANCE
     x, y, _ = b.nominal.east
@@ -108,9 +109,11 @@ def _read_true(b: Belief, magnetic_variance: float, c: Coefficients) -> float:
     yaw = -math.atan2(y, x)
     if north.has_field:
         prior = _DECLINATION * _DECLINATION + magnetic_variance + r.heading_allowance
-        weight = prior / (prior + variance)
-        north.declination = wrap(c.declination - weight * wrap(yaw - r.yaw))
-        yaw, variance = r.yaw + c.declination - north.declination, weight * variance
+        apart = wrap(yaw - r.yaw)
+        weight = prior / (prior + 2.0 * variance)  # Z's holds the field's rough north too
+        north.declination = wrap(c.declination - weight * apart)
+        yaw, left = r.yaw + c.declination - north.declination, (1.0 - weight) * apart
+        variance = weight * variance + left * left  # as the field may be further off than usual
     north.was_true, north.true_yaw = True, yaw
     r.yaw, r.heading_allowance = yaw, HEADING_FLOOR * HEADING_FLOOR
     return variance

@@ -33,12 +33,13 @@ from vector_observer.core.filter.nominal import (
     FIELD,
     LONG_MANOEUVRE,
     NONLINEAR,
+    SURE_TILT,
     VELOCITY,
     YAW,
     Nominal,
 )
 
-_KNOWN = 0.32  # rad, the standard deviation at which Z counts as a heading
+_KNOWN = 0.3  # rad, the standard deviation at which Z counts as a heading
 _COMPASS = 0.35  # rad, a large declination or a disturbed field
 
 
@@ -62,14 +63,34 @@ def to_level(x: Nominal, v: Vector) -> Vector:
 
 def is_east_known(k: Kalman, x: Nominal) -> bool:
     variance = variance_of(k, EAST) + variance_of(k, EAST + 1)
-    return variance < 2.0 * _KNOWN * _KNOWN * level_square(x.east)
+    return max(variance, 1.0 - level_square(x.east)) < 2.0 * _KNOWN * _KNOWN
 
 
-def hold_length(k: Kalman, x: Nominal) -> None:
+def is_east_rough(k: Kalman) -> bool:
+    """Whether it rests on so little acceleration that one good stride can outweigh it."""
+    return variance_of(k, EAST) > SURE_TILT * SURE_TILT
+
+
+def length_misfit(k: Kalman, x: Nominal, innovation: Vector) -> tuple[float, float]:
+    """For the velocity just projected: the square of what no Z of length 1 would explain, and the
+    part of the prediction's variance that is due to Z. Both are per component.
+
+    A free Z explains any jump of the velocity, by being 0.
+    """
+    variance = 0.5 * (variance_of(k, EAST) + variance_of(k, EAST + 1)) + 1e-12
+    (xx, xy, _), (yx, yy, _) = part(k.spread, 0, EAST), part(k.spread, 1, EAST)
+    lever = (0.5 * (xx + yy) / variance, 0.5 * (yx - xy) / variance, 0.0)  # m/s that Z multiplies
+    felt = math.sqrt(level_square(add(innovation, to_level(x, lever))))
+    misfit = felt - math.sqrt(level_square(lever))
+    return 0.5 * misfit * misfit, level_square(lever) * variance
+
+
+def hold_length(k: Kalman, x: Nominal, most: float) -> None:
     """Bring the mean of |Z|² back to 1, by taking in or withdrawing the measurement Z = 0.
 
     That measurement is equally likely at every point of the unit circle, so it says nothing of the
     direction. Noise in a velocity has the same form, as it multiplies Z, and would shrink it.
+    `most` is the most information to withdraw: more would force a faulty velocity on the tilt.
     """
     jacobian = begin(k)
     jacobian[0, EAST] = jacobian[1, EAST + 1] = 1.0
@@ -82,6 +103,7 @@ def hold_length(k: Kalman, x: Nominal) -> None:
     if excess > 0.0:
         update(k, predicted, scale(x.east, -1.0), (noise, noise, 1.0))
     else:
+        noise = max(noise, 1.0 / most)
         withdraw(k, predicted, scale(x.east, -1.0), (noise, noise, 1.0))
 
 
@@ -117,5 +139,5 @@ def guess_east(k: Kalman, x: Nominal, declination: float) -> bool:
     put_column(jacobian, YAW, (-east[1], east[0], 0.0))
     put_column(jacobian, FIELD, (east[1], -east[0], 0.0))
     update(k, project(k), subtract(east, x.east), (noise, noise, 1.0))
-    hold_length(k, x)
+    hold_length(k, x, math.inf)
     return True

@@ -40,6 +40,8 @@ from vector_observer.core.filter.measurements.east import (
     clear_east,
     hold_length,
     is_east_known,
+    is_east_rough,
+    length_misfit,
     let_east_drift,
     point_east,
     to_level,
@@ -59,7 +61,9 @@ from vector_observer.core.filter.nominal import (
     DELAY,
     EAST,
     LONG_MANOEUVRE,
+    MANOEUVRE,
     MOMENT,
+    SIGNIFICANT,
     UNKNOWN_SPEED,
     VELOCITY,
     YAW,
@@ -87,7 +91,10 @@ class WorldVelocity:
     active: bool = False  # it stands in the place of the cruise measurement
     acquired: float = -math.inf  # s, when it last became so
     aligned: bool = False  # Z gives the heading
+    denied: bool = False  # the last that it gave was wrong
     last: Vector = ZERO  # m/s, as received
+    step: Vector = ZERO  # m/s, from the one before it
+    jitter: float = 0.0  # (m/s)², of each component, as the steps show it
     guessed: bool = False  # the field has given its rough north, which it does once
     climb_misfit: float = 0.0  # (m/s)²
     repeated: bool = False  # the last sample was the one before it again
@@ -121,17 +128,17 @@ def measure_world_velocity(
     since, acceleration = gained_since(h, m, age)
     check_velocity(s.check, m, value, age, since)
     time = arrive(s.aid, m)
-    s.last = value
+    _follow_noise(s, value, time)
     if s.check.wrong_axes and (s.active or s.aligned):
         forget_east(k, x, s)
-    elif s.aligned and denies_east(s.check, x.east):
-        forget_east(k, x, s)
+    elif s.aligned and is_east_rough(k) and denies_east(s.check, x.east):
+        s.active, s.aligned, s.denied = False, False, True
         point_east(k, x, s.check.turned)
     if not s.active:
         if s.check.wrong_axes or s.check.owed > 0:
             sensor.rejected += 1
             return
-        _acquire(k, x, s, m, add(to_level(x, value), since), lean)
+        _acquire(k, x, s, m, value, since, lean)
 
     variance = 0.25 * stddev * stddev
     noise = noise_of(s.aid, variance, time) + _ANTENNA * _ANTENNA * m.spin
@@ -151,6 +158,10 @@ def measure_world_velocity(
     predicted = project(k)
     expected, size = 0.5 * (predicted[0][0] + predicted[1][1]), 0.5 * level_square(innovation)
     sensor.residual = math.sqrt(2.0 * size + (innovation[2] * innovation[2] if has_climb else 0.0))
+    misfit, by_east = length_misfit(k, x, innovation)
+    given_east = max(expected - by_east, 0.0)
+    if misfit * (expected + noise) > size * (given_east + noise):
+        size, expected = misfit, given_east
     if not passes_gate(s.aid, sensor, m, size, expected, noise, time):
         return
     vertical = _NO_CLIMB / time
@@ -160,11 +171,20 @@ def measure_world_velocity(
         vertical = _VERTICAL * (noise + s.climb_misfit)
     noise += s.aid.outlier
     update(k, predicted, innovation, (noise, noise, vertical))
-    hold_length(k, x)
+    hold_length(k, x, math.inf if s.aligned else (variance + 4.0 * s.jitter) / noise)
+
+
+def _follow_noise(s: WorldVelocity, value: Vector, time: float) -> None:
+    step = subtract(value, s.last)
+    if s.active:  # white noise gives each of the two second differences six times its variance
+        jitter = level_square(subtract(step, s.step)) / 12.0
+        jitter = min(jitter, 4.0 * (s.jitter + _NOISE * _NOISE))
+        s.jitter += (jitter - s.jitter) * share(time, MANOEUVRE)
+    s.last, s.step = value, step
 
 
 def _acquire(
-    k: Kalman, x: Nominal, s: WorldVelocity, m: Motion, velocity: Vector, lean: float
+    k: Kalman, x: Nominal, s: WorldVelocity, m: Motion, value: Vector, since: Vector, lean: float
 ) -> None:
     """Begin, or begin again, from this velocity. Only its changes will count."""
     if s.aligned and s.check.strides > 0:
@@ -172,8 +192,9 @@ def _acquire(
         lean += level_square(apart) / (GRAVITY * GRAVITY)
     if s.acquired == -math.inf:
         add_variance(k, ACCEL_OFFSET, 3, _OFFSET * _OFFSET)
-    x.velocity, s.active, s.acquired, s.aid.misfit = velocity, True, m.now, 0.0
-    reset(k, VELOCITY, 3, 4.0 * UNKNOWN_SPEED * UNKNOWN_SPEED)
+    x.velocity = add(to_level(x, value), since)
+    s.active, s.acquired, s.aid.misfit = True, m.now, 0.0
+    reset(k, VELOCITY, 3, SIGNIFICANT * (UNKNOWN_SPEED * UNKNOWN_SPEED + level_square(value)))
     add_variance(k, ATTITUDE, 2, lean)
 
 
@@ -192,3 +213,4 @@ def has_ended(k: Kalman, x: Nominal, s: WorldVelocity, m: Motion) -> bool:
 def correct_east(k: Kalman, x: Nominal, s: WorldVelocity, error: Vector) -> None:
     x.east = add(x.east, error)
     s.aligned = s.aligned or (s.active and is_east_known(k, x))
+    s.denied = s.denied and not s.aligned
