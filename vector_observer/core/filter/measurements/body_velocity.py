@@ -65,6 +65,7 @@ _STANDING, _ROLLING = 0.01, 0.05  # m/s
 class BodyVelocity:
     aid: Aid = field(default_factory=Aid)
     measured: Vector = ZERO  # 1 for each axis that the last sample had
+    last: Vector = ZERO  # m/s, the last that passed the gate
     travel: int = UNTOLD
 
 
@@ -90,6 +91,7 @@ def measure_body_velocity(
         sensor.rejected += 1
         return
     speed, time, age = square(value), arrive(s.aid, m), m.now - sensor.time
+    last = s.last if is_used(s.aid, m) else value
     s.measured = (mx, my, mz)
     s.travel = MOVING if speed > _ROLLING * _ROLLING else UNTOLD
     s.travel = STOPPED if speed < _STANDING * _STANDING else s.travel
@@ -107,13 +109,16 @@ def measure_body_velocity(
         x.velocity = add(x.velocity, apply_transposed(level_axes, innovation))
         for i in range(3):
             add_variance_along(k, VELOCITY, level_axes[i], UNKNOWN_SPEED * UNKNOWN_SPEED)
-        expected_value, innovation = add(expected_value, innovation), ZERO
+        innovation = ZERO
 
     jacobian = begin(k)
     put_block(jacobian, ATTITUDE, product(level_axes, skew((0.0, 0.0, GRAVITY * age))))
     put_block(jacobian, VELOCITY, level_axes)
     put_block(jacobian, BIAS, product(axes, skew(c.body_velocity_position)))
-    put_column(jacobian, BODY_SCALE, expected_value)
+    # By the sample before: the noise of the IMU, or of this one, would be learnt as a scale.
+    put_column(
+        jacobian, BODY_SCALE, scale((mx * last[0], my * last[1], mz * last[2]), 1.0 / x.body_scale)
+    )
     predicted = project(k)
     expected = (predicted[0][0] + predicted[1][1] + predicted[2][2]) / count
     size, stddev = dot(innovation, innovation), (sx * mx + sy * my + sz * mz) / count
@@ -121,6 +126,7 @@ def measure_body_velocity(
     noise = noise_of(s.aid, stddev * stddev, time)
     noise += _LAG * _LAG * square(apply(level_axes, acceleration)) / count
     if passes_gate(s.aid, sensor, m, size / count, expected, noise, time):
+        s.last = value
         noise += s.aid.outlier
         update(k, predicted, innovation, (noise, noise, noise))
 
