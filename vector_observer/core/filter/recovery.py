@@ -43,7 +43,7 @@ UP: Vector = (0.0, 0.0, 1.0)
 
 _USUAL_SPEED = 8.4  # m/s; a smaller change of speed is no disagreement
 _TILT_RATE = 0.015  # 1/s at which a disagreement's square goes into the tilt's variance
-_TUMBLING_RATE = 0.067  # 1/s more for a body that tumbles, which is no vehicle speeding up
+_TUMBLING_RATE = 0.13  # 1/s more for a body that tumbles, which is no vehicle speeding up
 _BIAS_RATE = 1e-4  # 1/s³, the same into the bias's
 _WORST_GYRO = 0.42  # s²: times the square of the tumbling rate, what a poor gyro loses
 _SHOCK = 3.0  # g from one window to the next, beyond what is usual lately

@@ -91,7 +91,7 @@ def measure_body_velocity(
         sensor.rejected += 1
         return
     speed, time, age = square(value), arrive(s.aid, m), m.now - sensor.time
-    last = s.last if is_used(s.aid, m) else value
+    lx, ly, lz = scale(s.last if is_used(s.aid, m) else value, 1.0 / x.body_scale)
     s.measured = (mx, my, mz)
     s.travel = MOVING if speed > _ROLLING * _ROLLING else UNTOLD
     s.travel = STOPPED if speed < _STANDING * _STANDING else s.travel
@@ -116,9 +116,7 @@ def measure_body_velocity(
     put_block(jacobian, VELOCITY, level_axes)
     put_block(jacobian, BIAS, product(axes, skew(c.body_velocity_position)))
     # By the sample before: the noise of the IMU, or of this one, would be learnt as a scale.
-    put_column(
-        jacobian, BODY_SCALE, scale((mx * last[0], my * last[1], mz * last[2]), 1.0 / x.body_scale)
-    )
+    put_column(jacobian, BODY_SCALE, (mx * lx, my * ly, mz * lz))
     predicted = project(k)
     expected = (predicted[0][0] + predicted[1][1] + predicted[2][2]) / count
     size, stddev = dot(innovation, innovation), (sx * mx + sy * my + sz * mz) / count
