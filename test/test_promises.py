@@ -73,6 +73,7 @@ def test_topics_services_and_parameters_of_the_running_node(start, variant):  # 
     )
     _, probe = start(variant, name=f"/{released['name']}", **switches)
     expected = {line for line in released["graph"] if find_spec("tf2_msgs") or "tf2" not in line}
+    probe.topics()  # Asking about a node that is not yet in the graph raises.
     probe.until(lambda: expected <= set(surface.graph(probe.node, released["name"])), "its topics")
     names = probe.call(ListParameters, "list_parameters").result.names
     assert {*INTERFACE["parameters_of_every_node"], *released["parameters"]} <= set(names)

@@ -20,6 +20,7 @@ from geometry_msgs.msg import (
     Vector3Stamped,
 )
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -141,6 +142,7 @@ class Probe:
         )
         self.data = self.listen(Imu, data_topic)
         self.diagnostics = self.listen(DiagnosticArray, "/diagnostics")
+        self._last_service = self.node.create_client(Trigger, f"{node}/zero_yaw")
 
     def __enter__(self):
         return self
@@ -172,9 +174,13 @@ class Probe:
         )
 
     def connect(self):
-        """Wait until the node has discovered all that the probe has made so far."""
+        """Wait until the node and the probe have each discovered all that the other has made.
+
+        Readers and writers are each discovered in order, and a service needs one of both.
+        """
         self.until(self.imu.get_subscription_count, "the node to subscribe")
-        self.get("preset")  # Readers and writers are each discovered in order; this needs both.
+        self.until(self._last_service.service_is_ready, "the service that the node makes last")
+        self.get("preset")  # through a new client
         time.sleep(0.06)  # The node counts its subscribers every 50 ms.
         return self
 
@@ -217,6 +223,7 @@ class Probe:
         self._links.append(link)
         self.until(self._static.get_subscription_count, "the node to subscribe to /tf_static")
         self._static.publish(TFMessage(transforms=self._links))
+        assert self._static.wait_for_all_acked(Duration(seconds=PATIENCE))
 
     def hold(self, attitude=IDENTITY, count=WINDOW, *, mag=True, period=PERIOD, **imu):
         """Send `count` samples of a still body, and give the output for the last one.
@@ -309,6 +316,15 @@ class Probe:
         """The topics that the node publishes and those that it subscribes to."""
         namespace, _, name = self._target.rpartition("/")
         where = (name, namespace or "/")
+        # Which node owns an endpoint is told apart from discovery, on a topic.
+        self.until(
+            lambda: (
+                where in self.node.get_node_names_and_namespaces()
+                and self._last_service.srv_name
+                in dict(self.node.get_service_names_and_types_by_node(*where))
+            ),
+            "the node's part of the graph",
+        )
         return (
             {topic for topic, _ in self.node.get_publisher_names_and_types_by_node(*where)},
             {topic for topic, _ in self.node.get_subscriber_names_and_types_by_node(*where)},
