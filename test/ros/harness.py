@@ -56,17 +56,27 @@ WINDOW = 20  # IMU messages sent ahead of the outputs, so that a busy machine lo
 class NodeProcess:
     """One of the executables, with `-p` for each keyword argument.
 
-    It reports its health every `report_period` seconds, so that tests need not wait for that.
+    It reports its health every `report_period` seconds, so that tests need not wait for that. It
+    calls a topic silent after `silence` seconds: a probe is mute for as long as discovery takes.
     """
 
     def __init__(
-        self, variant="OBSERVER", *, hide=(), arguments=(), report_period=0.1, **parameters
+        self,
+        variant="OBSERVER",
+        *,
+        hide=(),
+        arguments=(),
+        report_period=0.1,
+        silence=PATIENCE,
+        **parameters,
     ):
         program = (
             f"import sys; sys.modules.update(dict.fromkeys({list(hide)}));"  # as if not installed
             "from vector_observer.ros import main, variants;"
-            f"sys.exit(main.run(variants.{variant}, {report_period}))"
         )
+        if "rclpy" not in hide:
+            program += f"from vector_observer.ros.inputs import topic; topic.SILENCE = {silence};"
+        program += f"sys.exit(main.run(variants.{variant}, {report_period}))"
         command = ["--ros-args", *map(str, arguments)]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]

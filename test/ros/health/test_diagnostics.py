@@ -5,6 +5,7 @@ import math
 import pytest
 
 from test.ros.harness import FIELD, NUMBERED, PERIOD, Imu, Probe
+from vector_observer.ros.inputs.topic import SILENCE
 
 from diagnostic_msgs.msg import DiagnosticStatus  # isort: skip
 from geometry_msgs.msg import TwistStamped, Vector3, Vector3Stamped  # isort: skip
@@ -40,7 +41,10 @@ def test_rates_are_those_of_arrival(start):
 
 def test_silent_topics_are_named_with_the_cause(start):
     node, probe = start(
-        accel_topic="accel", world_velocity_topic="gnss", body_velocity_topic="odom"
+        accel_topic="accel",
+        world_velocity_topic="gnss",
+        body_velocity_topic="odom",
+        silence=SILENCE,
     )
     probe.node.create_publisher(Imu, "camera/accel", 1)
     probe.node.create_publisher(Vector3Stamped, "gnss", 1)
@@ -82,8 +86,10 @@ def test_a_silent_magnetometer_is_named_with_the_cause(start):
 
 
 def test_a_silent_imu_names_a_topic_that_has_a_publisher_and_is_past_once_heard(start):
-    start(connect=False, arguments=["-r", "imu/data_raw:=imu/data", "-r", "imu/data:=filtered"])
+    remaps = ["-r", "imu/data_raw:=imu/data", "-r", "imu/data:=filtered"]
+    start(connect=False, arguments=remaps, silence=SILENCE)
     with Probe(imu_topic="robot/imu/data_raw", data_topic="filtered") as probe:
+        probe.until(lambda: probe.finding("imu_silent").endswith("has a publisher"))
         message = probe.finding("imu_silent")
         assert "nothing publishes it" in message
         assert message.endswith("/robot/imu/data_raw has a publisher")
