@@ -65,7 +65,7 @@ class Diagnostics:
 
     def _status(self, health: Health, findings: list[Finding]) -> DiagnosticStatus:
         active = [finding for finding in findings if finding.active]
-        if fatal := [finding for finding in active if finding.code in _NO_OUTPUT]:
+        if fatal := [f for code in _NO_OUTPUT for f in active if f.code == code]:
             level, message = DiagnosticStatus.ERROR, fatal[0].message
         elif active:
             level, message = DiagnosticStatus.WARN, "; ".join(f.message for f in active)
