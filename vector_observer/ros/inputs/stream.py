@@ -36,6 +36,7 @@ class Stream:
         self.dropped: int | None = 0  # how many messages; None where they cannot be counted
         self._holding = False  # whether any of the others may have messages waiting
         self._number = -1  # that DDS gave the last message of its publisher
+        self._ticked_at = 0  # ns, just before the last tick
         profile = imu.subscription.qos_profile
         self._depth = profile.depth
         # A backlog this long has probably overflowed; but a queue of one is full with any message.
@@ -49,7 +50,7 @@ class Stream:
         message, so that it delays none and needs no wake-up of its own.
         """
         wait_set, imu, lock = self._wait_set, self._imu, self._lock
-        start, age = monotonic_ns(), 0
+        start, age = self._ticked_at, 0
         while age < _TICK_DUE:
             wait_set.clear_entities()
             wait_set.add_subscription(imu.handle)
@@ -63,6 +64,7 @@ class Stream:
                     self._catch_up(list(islice(iter(imu.take, None), self._depth)))
                 if _TICK_DUE <= age <= _TICK_OVERDUE:
                     tick()
+        self._ticked_at = start + age
 
     def _deliver(self, imu: Taken | None) -> None:
         """An IMU message, after the others that were published before it."""
