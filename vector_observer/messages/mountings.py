@@ -5,8 +5,11 @@ from __future__ import annotations
 from vector_observer.core.algebra.rotation import to_euler
 from vector_observer.core.algebra.vector import Vector
 from vector_observer.core.parameters.mounting import in_own_axes
+from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS
 from vector_observer.core.parameters.values import Parameters
 from vector_observer.messages.static_tree import StaticTree, tf_name
+
+_LONGEST_ARM = ESTIMATOR_SETTINGS["body_velocity_position"].high  # m; further is not on board
 
 
 def static_mountings(
@@ -17,7 +20,8 @@ def static_mountings(
     found = {}
     if mag != imu and (rotation := tree.rotation(imu, mag)):
         found["mag_mounting"] = in_own_axes(to_euler(rotation), p.imu_mounting)
-    if body != imu and (pose := tree.pose(imu, body)):
+    pose = tree.pose(imu, body)
+    if body != imu and pose and all(abs(part) <= _LONGEST_ARM for part in pose.position):
         found["body_velocity_mounting"] = to_euler(pose.rotation)
         found["body_velocity_position"] = pose.position
     return {name: value for name, value in found.items() if not any(getattr(p, name))}

@@ -45,7 +45,12 @@ class Mounting:
                 self._announce(name, value)
         self.problems = {}
         told = any(parameters.body_velocity_mounting) or any(parameters.body_velocity_position)
-        if imu and body and not told and not self._tree.pose(imu, body):
+        if (
+            imu
+            and body not in ("", imu)
+            and not told
+            and "body_velocity_position" not in self._found
+        ):
             self.problems["body_velocity_frame"] = (
                 f"the body velocity's frame '{body}' is not the IMU's '{imu}', and the two were "
                 "taken as one: publish a static transform between them, or set "

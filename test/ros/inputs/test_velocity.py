@@ -45,6 +45,9 @@ def test_a_body_velocity_in_another_frame_is_named_until_static_tf_joins_them(st
     probe.connect().hold()
     odometry.publish(with_header(Odometry(child_frame_id="base_link"), probe.stamp, "odom"))
     assert "'base_link' is not the IMU's 'imu_link'" in probe.finding("body_velocity_frame")
+    probe.send_static("base_link", "imu_link", from_euler(0, 0, 0), (5e3, 0.0, 0.0))  # not on board
+    probe.connect().hold()
+    probe.finding("body_velocity_frame")
     probe.send_static("base_link", "imu_link", from_euler(0, 0, math.pi / 2), (0.5, 0.0, 0.25))
     probe.finding("body_velocity_frame", "past")
     log = node.log.replace("-0.0000", "0.0000")
