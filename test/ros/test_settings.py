@@ -4,6 +4,7 @@ import math
 
 import pytest
 import yaml
+from rcl_interfaces.msg import Parameter, ParameterValue
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import parameter_value_to_python
 
@@ -164,3 +165,13 @@ def test_every_parameter_survives_a_dump_and_a_load(probe, tmp_path):
     results = probe.call(SetParameters, "set_parameters", parameters=sent).results
     assert [result.reason for result in results if not result.successful] == []
     assert dump() == before
+
+
+def test_a_request_on_which_rclpy_raises_does_not_stop_the_node(shared, probe):
+    client = probe.node.create_client(SetParameters, "/vector_observer/set_parameters")
+    probe.until(client.service_is_ready)
+    of_no_type = Parameter(name="k_alpha", value=ParameterValue(type=99))
+    client.call_async(SetParameters.Request(parameters=[of_no_type]))
+    probe.until(lambda: "a request was lost to ValueError" in shared[0].log)
+    probe.set(k_alpha=1.0)
+    probe.hold()

@@ -14,7 +14,7 @@ from rclpy.node import Node
 
 @contextmanager
 def serving_services(node: Node, lock: AbstractContextManager[Any]) -> Iterator[Future[None]]:
-    """Each callback holds `lock`. The future ends early if one raises, and the exit raises that."""
+    """Each callback holds `lock`. The future ends early if ROS fails, and the exit raises that."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     stopped = threading.Event()
@@ -24,7 +24,8 @@ def serving_services(node: Node, lock: AbstractContextManager[Any]) -> Iterator[
             callback, _, _ = executor.wait_for_ready_callbacks()
             with lock:
                 callback()
-            callback.result()
+            if error := callback.exception():  # No request may stop the node.
+                node.get_logger().error(f"a request was lost to {type(error).__name__}: {error}")
 
     with ThreadPoolExecutor(1) as thread:
         spinning = thread.submit(spin)
