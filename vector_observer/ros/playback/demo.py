@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3Stamped
 from numpy.typing import NDArray
 from rclpy.executors import SingleThreadedExecutor
@@ -22,6 +23,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu
+from std_srvs.srv import Trigger
 
 from vector_observer.core import batch
 from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
@@ -31,7 +33,7 @@ from vector_observer.files import parameter_file
 from vector_observer.logs.recording import Recording
 from vector_observer.ros.inputs.decoding import decode_imu
 from vector_observer.ros.playback.loopback import loopback
-from vector_observer.ros.playback.player import DISCOVERY, Player, own_node, velocity_topics
+from vector_observer.ros.playback.player import Player, own_node, velocity_topics
 
 PLAYING_TIME = 12.0  # s, after which the rest of a recording is left out
 
@@ -139,11 +141,24 @@ class _Listener:
         )
 
     def connect(self, publishers: list[Publisher]) -> None:
-        if not self._until(
-            lambda: all(p.get_subscription_count() for p in publishers), _START_TIME
+        """Wait until each side has found the other's readers and writers, which it does in order.
+
+        The node makes its services last. A report shows that it has found the last reader here, and
+        an answer the last writer.
+        """
+        reset = self._node.create_client(Trigger, "vector_observer/reset")
+        reports: list[bytes] = []
+        self._node.create_subscription(DiagnosticArray, "/diagnostics", reports.append, 1, raw=True)
+
+        def found() -> object:
+            subscribed = all(publisher.get_subscription_count() for publisher in publishers)
+            return subscribed and reports and reset.service_is_ready()
+
+        if not (
+            self._until(found, _START_TIME)
+            and self._until(reset.call_async(Trigger.Request()).done, _START_TIME)
         ):
             raise InputError("the node was not found: see that no firewall blocks UDP on loopback")
-        time.sleep(DISCOVERY)
 
     def expect(self, stamps: list[int]) -> None:
         """Wait for outputs with these stamps. Those for unusable samples may come or not."""
