@@ -2,6 +2,7 @@ import os
 import re
 import signal
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -76,7 +77,7 @@ def test_the_report_never_replaces_the_input(tmp_path):
 def test_a_signal_leaves_no_node_behind(tmp_path, number):
     with running(*VECTOR_OBSERVER, "demo", "--report", tmp_path / "demo.html") as process:
         deadline = time.monotonic() + PATIENCE
-        while _have_loaded(process.pid, "_rclpy_pybind11") < 2:
+        while not _runs_the_node(process.pid):
             assert process.poll() is None
             assert time.monotonic() < deadline
             time.sleep(0.05)
@@ -87,10 +88,13 @@ def test_a_signal_leaves_no_node_behind(tmp_path, number):
     assert not list(tmp_path.iterdir())
 
 
-def _have_loaded(pid, library):
-    """How many of a process and its children have loaded a library."""
-    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    return sum(library in Path(f"/proc/{each}/maps").read_text() for each in [pid, *children])
+def _runs_the_node(pid):
+    """Whether a child is the node, with ROS loaded. Until it executes, it has its parent's maps."""
+    for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+        with suppress(OSError):  # Other children come and go.
+            if "vector_observer.ros" in Path(f"/proc/{child}/cmdline").read_text():
+                return "_rclpy_pybind11" in Path(f"/proc/{child}/maps").read_text()
+    return False
 
 
 def test_a_recordings_own_mounting_of_the_magnetometer_is_used():
