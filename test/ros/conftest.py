@@ -29,6 +29,15 @@ def _nodes():
         yield start
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _fast_dds_profiles():
+    """A process reads them only for its first participant, which must not be the demo's."""
+    from test.ros.harness import Probe
+
+    with private_network(), Probe():
+        pass
+
+
 @pytest.fixture
 def start():
     """Start a node and a probe on a domain of their own. The node must exit with 0 at the end."""

@@ -1,11 +1,13 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <profiles>
   <!-- Fast DDS announces a participant five times in its first half second, and then every 3 s. It
-       answers a newcomer only once, and an answer that comes before the newcomer listens is lost. -->
+       answers a newcomer only once, and an answer that comes before the newcomer listens is lost.
+       After 20 s it forgets a participant, which a test may have stopped on purpose. -->
   <participant profile_name="quick_discovery" is_default_profile="true">
     <rtps>
       <builtin>
         <discovery_config>
+          <leaseDuration><sec>300</sec></leaseDuration>
           <leaseAnnouncement><sec>0</sec><nanosec>100000000</nanosec></leaseAnnouncement>
         </discovery_config>
       </builtin>
