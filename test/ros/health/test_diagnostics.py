@@ -89,8 +89,8 @@ def test_a_silent_imu_names_a_topic_that_has_a_publisher_and_is_past_once_heard(
     remaps = ["-r", "imu/data_raw:=imu/data", "-r", "imu/data:=filtered"]
     start(connect=False, arguments=remaps, silence=SILENCE)
     with Probe(imu_topic="robot/imu/data_raw", data_topic="filtered") as probe:
-        probe.until(lambda: probe.finding("imu_silent").endswith("has a publisher"))
-        message = probe.finding("imu_silent")
+        # The node may speak before it has found the probe's publisher.
+        message = probe.status(lambda status: "has a publisher" in status["message"])["message"]
         assert "nothing publishes it" in message
         assert message.endswith("/robot/imu/data_raw has a publisher")
         probe.imu = probe.advertise(Imu, "imu/data")
