@@ -27,15 +27,19 @@ def generate_test_description():
     return under_test("bag", bag=str(file), namespace="robot", imu_topic="raw", **options)
 
 
+def whole_pass(messages):
+    """The first, if there is one yet. The probe joins in the middle of a pass."""
+    ends = [index + 1 for index, m in enumerate(messages) if stamp_of(m) == STAMPS[-1]]
+    return messages[ends[0] : ends[1]] if len(ends) > 1 else None
+
+
 class Running(unittest.TestCase):
     def test_a_whole_pass_agrees_with_replay(self):
         with Probe("/robot/vector_observer") as probe:
             transforms, times = probe.listen(TFMessage, "/tf"), probe.listen(Clock, "/clock")
-            for _ in range(2):  # The probe joins in the middle of a pass.
-                probe.clear()
-                probe.until(lambda: STAMPS[-1] in map(stamp_of, probe.data), "the last sample")
-            probe.until(lambda: STAMPS[-1] in map(stamp_of, transforms), "the last transform")
-        attitudes = {stamp_of(message): wxyz(message.orientation) for message in probe.data}
+            data = probe.until(lambda: whole_pass(probe.data), "a whole pass")
+            transforms = probe.until(lambda: whole_pass(transforms), "a whole pass of TF")
+        attitudes = {stamp_of(message): wxyz(message.orientation) for message in data}
         links = {stamp_of(message): message.transforms[0] for message in transforms}
         offline = batch.run(RECORDING.samples, Parameters.preset("plain")).quaternion
         assert degrees_between([attitudes[s] for s in STAMPS[50:]], offline[50:]).max() < 1.0
