@@ -11,6 +11,12 @@
           <leaseAnnouncement><sec>0</sec><nanosec>100000000</nanosec></leaseAnnouncement>
         </discovery_config>
       </builtin>
+      <!-- Fast DDS 3 puts off an endpoint until it has looked up its type, out of order. -->
+      <propertiesPolicy>
+        <properties>
+          <property><name>fastdds.type_propagation</name><value>disabled</value></property>
+        </properties>
+      </propertiesPolicy>
     </rtps>
   </participant>
   <!-- A server can get a request before it has discovered the client's reader, and no client can
