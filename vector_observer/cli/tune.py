@@ -41,14 +41,17 @@ def run(args: argparse.Namespace) -> int:
     from vector_observer.files import parameter_file
     from vector_observer.files.output import check_output
     from vector_observer.files.terminal import printable
+    from vector_observer.logs.finding.recordings import files_of
     from vector_observer.logs.read import find_recordings
     from vector_observer.tuning import procedure, summary, trials
 
     paths = list({path.resolve(): path for path in find_recordings(args.inputs)}.values())
-    check_output(args.output, [*paths, *args.params, *options.read_options_from(args).files])
+    reading = options.read_options_from(args)
+    inputs = [file for path in paths for file in files_of(path, reading)]
+    check_output(args.output, [*inputs, *args.params])
     given, parameters = options.settings_from(args), options.parameters_from(args)
     usable, notes = trials.read_trials(
-        paths, options.read_options_from(args), parameters, alignment_options.alignment_from(args)
+        paths, reading, parameters, alignment_options.alignment_from(args)
     )
     tuning = procedure.tune(usable, parameters, args.runs, args.seed)
     lines = [f"note: {note}" for note in notes] + summary.describe(tuning)

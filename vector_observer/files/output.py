@@ -35,7 +35,7 @@ def check_output(path: str | Path, inputs: Iterable[str | Path | None] = ()) -> 
     """Refuse an output that cannot or must not be written. Call it before any long work."""
     path = Path(path)
     target = path.resolve()
-    for source in (Path(name) for name in inputs if name is not None):
+    for source in (_on_disk(Path(name)) for name in inputs if name is not None):
         if source.exists() and target.exists() and _is_part_of(target, source):
             raise InputError(f"the output {path} would overwrite an input: choose another name")
     if target.is_dir():
@@ -44,6 +44,11 @@ def check_output(path: str | Path, inputs: Iterable[str | Path | None] = ()) -> 
         raise InputError(f"the output {path} is a device or a pipe: give the name of a file")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+
+
+def _on_disk(source: Path) -> Path:
+    """The archive, for a path that goes on into one."""
+    return next((above for above in source.parents if above.is_file()), source)
 
 
 def _is_part_of(target: Path, source: Path) -> bool:

@@ -261,3 +261,17 @@ def test_a_damaged_zip_gives_the_motion_or_a_message(tmp_path):
     (tmp_path / "cut.zip").write_bytes(data[:-30])
     with pytest.raises(InputError, match="damaged or cut short"):
         read(tmp_path / "cut.zip")
+
+
+@pytest.mark.parametrize("command", ["calibrate", "tune"])
+def test_no_parameter_file_replaces_a_zip_or_a_sensors_file(tmp_path, capsys, command):
+    gyro = write(tmp_path / "run", PHYPHOX)
+    archive = zipped(tmp_path / "run.zip", PHYPHOX)
+    for given, output in (
+        (archive, archive),
+        (archive / "My run", archive),
+        (gyro.parent, gyro),
+        (gyro, gyro.with_name("Accelerometer.csv")),
+    ):
+        assert main([command, str(given), "-o", str(output)]) == 1
+        assert "would overwrite an input" in capsys.readouterr().err
