@@ -275,3 +275,18 @@ def test_no_parameter_file_replaces_a_zip_or_a_sensors_file(tmp_path, capsys, co
     ):
         assert main([command, str(given), "-o", str(output)]) == 1
         assert "would overwrite an input" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("own", [M.q[::-1], M.q * 0], ids=["an estimate", "not filled in"])
+def test_ground_truth_wins_over_the_imus_own_attitude(tmp_path, own):
+    imu = table("t,gx,gy,gz,ax,ay,az,qw,qx,qy,qz", M.t + EPOCH, M.gyr, M.acc, own)
+    other = table("", M.t + EPOCH, M.acc, XYZW[::-1], separator=" ")
+    write(tmp_path, {"imu.csv": imu, "gt.csv": TRUTH, "orientation.txt": other})
+    assert_motion(read(tmp_path), reference=True)
+
+
+def test_the_filter_is_not_scored_against_its_own_output(tmp_path):
+    write(tmp_path, {"imu.csv": IMU0})
+    for _ in range(2):  # Nor does that count as an input, which could not be replaced.
+        assert main(["replay", str(tmp_path), "-o", str(tmp_path / "attitude.tum")]) == 0
+    assert read(tmp_path).reference is None

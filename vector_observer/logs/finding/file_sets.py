@@ -27,6 +27,7 @@ _REFERENCE_NAMES = (
     r"mocap|vicon|optitrack|qualisys",
     r"quat|orientation|attitude",
 )
+_ESTIMATE = len(_REFERENCE_NAMES) - 1  # Such a name promises no more than an IMU's own attitude.
 
 
 @dataclass(frozen=True)
@@ -159,9 +160,11 @@ def _gathered(lead: _Offer, leads: list[_Offer], offers: list[_Offer]) -> FileSe
     notes = []
     for sensor in ("accel", "gravity", "mag", "reference"):
         accel = others.get("accel", lead).best.get("accel")
-        if sensor in lead.best or (sensor == "gravity" and not (accel and accel.lacks_gravity)):
+        if sensor == "gravity" and not (accel and accel.lacks_gravity):
             continue
         merits = {n: d for n, o in enumerate(own) if (d := _demerits(o, sensor)) is not None}
+        if sensor in lead.best:  # Only ground truth wins over the gyro's own file.
+            merits = {n: d for n, d in merits.items() if sensor == "reference" and d[0] < _ESTIMATE}
         best = [own[n] for n in merits if merits[n] == min(merits.values())]
         if sensor == "mag" and lead.is_imu:  # Beside an accelerometer, it is another device's.
             best = [offer for offer in best if "accel" not in offer.best]
@@ -182,9 +185,12 @@ def _demerits(offer: _Offer, sensor: str) -> tuple[int, ...] | None:
     if sensor != "reference":
         return found.lacks_gravity, found.first.rank
     name = slug(label(offer.contents.path))
-    trust = [n for n, words in enumerate(_REFERENCE_NAMES) if re.search(words, name)]
-    is_our_output = "tilt_stddev" in offer.contents.names
-    return (not found.first.is_exported, trust[0]) if trust and not is_our_output else None
+    trust = next((n for n, words in enumerate(_REFERENCE_NAMES) if re.search(words, name)), None)
+    if trust is None or "tilt_stddev" in offer.contents.names:  # as `replay` writes it
+        return None
+    sheet = offer.contents.sheet
+    is_our_tum = not any(sheet.header.names) and all(row[1:4] == ["0"] * 3 for row in sheet.rows)
+    return None if is_our_tum and trust == _ESTIMATE else (trust, found.first.rank)
 
 
 def _nearest(offer: _Offer, among: list[_Offer]) -> _Offer | None:
