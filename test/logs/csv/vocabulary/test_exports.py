@@ -199,6 +199,9 @@ FILES = {
         *(M.ticks(1e9, EPOCH * 10**9), M.acc * FRD / G, M.gyr * FRD),
     ),
     "ros2 topic echo, reference": ROS2,
+    "ros2 topic echo of PX4": table(
+        "", M.ticks(1e6, EPOCH * 10**6), M.gyr * FRD, "4000,0", M.acc * FRD, "4000,0,0,1,1"
+    ),
     "ros2 topic echo through a spreadsheet, reference": ROS2.replace(",", ";").replace(".", ","),
     "a title above names that only the vendor explains": "Report,,,,,,,,\n,,,,,,,,\n" + PX4,
     "seconds and nanoseconds": table(
@@ -283,3 +286,21 @@ def test_an_acceleration_without_gravity_alone_is_refused(tmp_path, name):
     text = table("t," + xyz("g{}", name), M.t, M.gyr, M.free * 100)
     with pytest.raises(InputError, match="with gravity taken out"):
         read(write(tmp_path, {"log.csv": text}))
+
+
+@pytest.mark.parametrize(
+    ("mag", "attitude"),
+    [
+        ("log_sensor_mag_1.csv", "log_vehicle_attitude_groundtruth_0.csv"),
+        ("sensor_mag.csv", "log_estimator_attitude_1.csv"),
+    ],
+)
+def test_every_instance_from_ulog2csv_is_turned(tmp_path, mag, attitude):
+    top, stamps = "timestamp,timestamp_sample,", [M.ticks(1e6, 45_000_000)] * 2
+    files = {
+        "log_sensor_combined_0.csv": PX4,
+        mag: table(top + "device_id,x,y,z", *stamps, "7", M.mag * FRD / 100),
+        attitude: table(top + xyz("q[{}]", axes="0123"), *stamps, NED),
+    }
+    options = ReadOptions(mag_file=tmp_path / mag, reference=str(tmp_path / attitude))
+    assert_motion(read(write(tmp_path, files), options), mag=True, reference=True)

@@ -49,6 +49,11 @@ def _ros2_echo(message: str, *fields: str) -> Export:
 
 
 _POSE = f"{_fields('msg.position', 'xyz')},{_fields('msg.orientation', 'xyzw')}"
+_SENSOR_COMBINED = (
+    Names("time", "timestamp", "us"),
+    Names("gyro", "gyro_rad_0?{}", "rad/s", FRD, "012"),
+    Names("accel", "accelerometer_m_s2_0?{}", "m/s2", FRD, "012"),
+)
 _GCSV = r"^(gyroflow|camera) imu log|^[tg]scale\b"
 _GCSV_OTHERS = (
     Names("time", "t", "{tscale} s"),
@@ -101,21 +106,32 @@ EXPORTS = (
         "PX4",
         (
             r"(gyro_rad|magnetometer_ga)\W0"
-            r"|(vehicle_(attitude|imu)|sensor_(gyro|accel|mag))(_\d\.|/|\.0)",
+            r"|(vehicle_(attitude|imu)|sensor_(gyro|accel|mag))(_\d\.|/|\.0)"
+            r"|timestamp_sample\W+(device_id\W+x|q\W0)\b",
             r"timestamp|__time",
         ),
         (
-            Names("time", "timestamp", "us"),
-            Names("gyro", "gyro_rad_0?{}", "rad/s", FRD, "012"),
+            *_SENSOR_COMBINED,
             Names("gyro", "sensor_gyro(_0+)?_{}", "rad/s", FRD, spare=True),
             Names("gyro", "delta_angle_0?{}", "rad/s", FRD, "012", spare=True, increments=True),
-            Names("accel", "accelerometer_m_s2_0?{}", "m/s2", FRD, "012"),
             Names("accel", "sensor_accel(_0+)?_{}", "m/s2", FRD),
             Names("accel", "delta_velocity_0?{}", "m/s2", FRD, "012", increments=True),
             Names("mag", "magnetometer_ga_0?{}", "gauss", FRD, "012"),
             Names("mag", "sensor_mag(_0+)?_{}", "gauss", FRD),
             Names("reference", "vehicle_attitude(_0+)?_q_0?{}", "", FRD, "0123"),
+            # Further instances, other estimators, and a simulator's truth
+            Names("gyro", r"sensor_gyro_\d+_{}", "rad/s", FRD, spare=True),
+            Names("accel", r"sensor_accel_\d+_{}", "m/s2", FRD),
+            Names("mag", r"sensor_mag_\d+_{}", "gauss", FRD),
+            Names("reference", r"attitude\w*_q_0?{}", "", FRD, "0123"),
         ),
+    ),
+    Export(
+        "ros2 topic echo, SensorCombined",
+        (r"^\d{7,}(,-?\d[^,]*){3},\d+,-?\d+(,-?\d[^,]*){3}(,\d+){5}$",),
+        _SENSOR_COMBINED,
+        header=f"timestamp,{_fields('gyro_rad', 3)},a,b,{_fields('accelerometer_m_s2', 3)},"
+        + _fields("c", 5),
     ),
     Export(
         "ArduPilot",
