@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.intake.samples import NO_STAMP, Stamps
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs.csv.columns import times
 from vector_observer.logs.csv.columns.contents import Contents
@@ -93,6 +93,7 @@ class Clocks:
             else:
                 time, fraction = stamp, vector.header.get("nanosec")
         assert time is not None
+        _refuse_reversed(time, cells.values[time.position][rows])
         if times.is_date(self._contents, time):
             return Clock(time, 1e9, None, is_date=True)
         _refuse_rounded(time, cells.times[time.position][rows])
@@ -121,6 +122,11 @@ def _to_stamps(column: Column, unit: float, cells: Cells, rows: Rows) -> Stamps:
     scale, written = Decimal(unit), cells.times[column.position][rows[rounded]]
     stamps[rounded] = [round(Decimal(text) * scale) for text in written.tolist()]
     return np.where(valid, stamps, NO_STAMP)
+
+
+def _refuse_reversed(column: Column, values: Floats) -> None:
+    if (values[1:] < values[:-1]).sum() > max(2, 0.9 * len(values)):
+        raise InputError(f"the times in '{column.name}' run backwards: put the oldest row first")
 
 
 def _refuse_rounded(column: Column, written: NDArray[np.str_]) -> None:

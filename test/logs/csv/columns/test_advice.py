@@ -61,3 +61,10 @@ def test_options_join_seconds_and_nanoseconds(tmp_path):
     text = table("", M.t.astype(int), [n % 10**9 for n in M.ticks(1e9)], M.gyr, M.acc, "0")
     columns = tuple(zip(["t", "nanosec", *OWN.split(",")[1:]], "12345678", strict=True))
     assert_motion(read(write(tmp_path, {"a.csv": text}), ReadOptions(columns=columns)))
+
+
+def test_a_spreadsheets_days_are_not_taken_for_seconds(tmp_path):
+    path = write(tmp_path, {"a.csv": table(OWN, 45_000 + M.t / 86_400, M.gyr, M.acc)})
+    with pytest.raises(InputError, match="--time-unit '86400 s'"):
+        read(path)
+    assert_motion(read(path, ReadOptions(time_unit="86400 s")))

@@ -97,6 +97,7 @@ def renamed(old, new):
         (lines(), {"columns": (("gq", "gx"),)}, "'gq' is none of"),
         (lines(), {"imu_topic": "/imu"}, "--imu-topic /imu: no gyro columns"),
         (with_times(STAMP // 10**6), {}, r"steps by 10 .* --time-unit ms \(100 Hz\)"),
+        (with_times(TIME[::-1]), {}, "'t' run backwards"),
         (with_times(["1.7E+18"] * ROWS), {}, "rounded to 1.7E"),
         (with_times(["13:20.5"] * ROWS), {}, "13:20.5.* like .* 2024-01-31"),
     ],

@@ -13,6 +13,7 @@ from vector_observer.logs.csv.vocabulary import units
 from vector_observer.logs.csv.vocabulary.names import Column, slug
 
 _UNITS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0}
+_SHORTEST_STEP = 1e-5  # s; no IMU is this fast
 
 
 def choose(
@@ -61,6 +62,10 @@ def infer_unit(values: Floats, named_t: bool) -> str:
     for name, unit in _UNITS.items():
         if 9e17 < size * unit < 4e18 and 1e4 < step * unit < 3e9:
             return name
+    if steps.mean() < _SHORTEST_STEP:
+        raise ValueError(
+            f"steps by {step:g}, too little for seconds: give --time-unit '86400 s' for days"
+        )
     if step < 1 or (named_t and step == 1):  # The project's own `t` is in seconds.
         return "s"
     rates = {name: 1e9 / (step * unit) for name, unit in _UNITS.items()}
