@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -119,9 +120,17 @@ class Table:
     def _choose_device(self, asked: str | None) -> tuple[int, str] | None:
         """Where several sensors take turns in the rows: the column that says whose, and which."""
         column = next((c for c in self.contents.columns if c.sensor == "device"), None)
-        seen = Counter(self.contents.sheet.cells(column.position) if column else ())
+        own = next((c for c in self.contents.columns if c.sensor == self._lead), column)
+        if column is None or own is None:
+            return None
+        last = max(column.position, own.position)
+        rows = (row for row in self.contents.sheet.rows if len(row) > last)
+        turns = [row[column.position] for row in rows if row[own.position] and row[column.position]]
+        if not (column.is_exported or len(list(groupby(turns))) > 2 * len(set(turns))):
+            return None  # Without turns, a plain id may be a count or mark a change of sensor.
+        seen = Counter(turns)
         devices = sorted(name for name, count in seen.items() if count > max(seen.values()) / 10)
-        if column is None or not devices or (len(devices) == 1 and not asked):
+        if not devices or (len(devices) == 1 and not asked):
             return None
         choices = f"--imu-topic can be {', '.join(devices[:12])}"
         matching = [name for name in devices if asked in (None, name)]

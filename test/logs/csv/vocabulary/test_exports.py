@@ -304,3 +304,23 @@ def test_every_instance_from_ulog2csv_is_turned(tmp_path, mag, attitude):
     }
     options = ReadOptions(mag_file=tmp_path / mag, reference=str(tmp_path / attitude))
     assert_motion(read(write(tmp_path, files), options), mag=True, reference=True)
+
+
+def in_turns(*tables):
+    rows = zip(*(text.splitlines(keepends=True) for text in tables), strict=True)
+    return "SensorId,t,gx,gy,gz,ax,ay,az\n" + "".join(line for row in rows for line in row)
+
+
+def test_sensors_with_an_id_are_kept_apart(tmp_path):
+    text = in_turns(table("", "1", M.t, M.gyr, M.acc), table("", "2", M.t, -M.gyr, -M.acc))
+    path = write(tmp_path, {"log.csv": text})
+    assert_motion(read(path))
+    np.testing.assert_allclose(read(path, ReadOptions(imu_topic="2")).samples.acc, -M.acc)
+
+
+def test_an_id_that_names_no_second_imu_leaves_every_row(tmp_path):
+    for text in (
+        in_turns(table("", "1", M.t, ",,", M.acc), table("", "4", M.t, M.gyr, ",,")),
+        in_turns(table("", M.ticks(1), M.t, M.gyr, M.acc)),
+    ):
+        assert_motion(read(write(tmp_path, {"log.csv": text})))
