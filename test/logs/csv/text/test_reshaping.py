@@ -54,6 +54,10 @@ TEXTS = {
         "elapsed time,receive time,header.stamp,topic,value", FOXGLOVE, M.t, M.t + EPOCH, ""
     ),
     "colours": each("\x1b[32m" + " ".join(f"{name}:{{}}" for name in NAMES) + "\x1b[0m"),
+    "a row for each sensor, with no header": each(
+        "{0}\tTYPE_ACCELEROMETER\t{1}\t{2}\t{3}\t3\n{0}\tTYPE_GYROSCOPE\t{4}\t{5}\t{6}\t3"
+    ),
+    "a row for each sensor, named first": each("ACC,{0},{1},{2},{3}\nGYR,{0},{4},{5},{6}"),
     "a row for each sensor": long_table(
         "timestamp,sensor,x,y,z", {"GYRO": M.gyr, "ACC": M.acc}, M.ticks(1000, EPOCH * 1000)
     ),

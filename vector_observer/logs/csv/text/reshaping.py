@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -45,6 +46,8 @@ def for_lines(lines: list[str]) -> Reshape | None:
 
 def for_header(path: Path, header: Header, rows: list[list[str]]) -> Reshape | None:
     """The rewriting for a table in which a cell of each row says what that row holds."""
+    if not any(header.names):
+        header = _named_by_rows(header, rows)
     slugs = [names.split_unit(name)[0] for name in header.names]
     key = next((slugs.index(name) for name in _KEYS if name in slugs), None)
     values = [position for position, name in enumerate(slugs) if name in _VALUES]
@@ -59,6 +62,16 @@ def only_rows(blocks: Iterable[Block], separator: str, position: int, cell: str)
         lines = block.text.split("\n")
         kept = (x if split(x, separator)[position : position + 1] == [cell] else "" for x in lines)
         yield Block(block.first_line, "\n".join(kept))
+
+
+def _named_by_rows(header: Header, rows: list[list[str]]) -> Header:
+    """Names for rows such as `1200,ACC,0.1,0.2,9.8`, whose first two cells may be swapped."""
+    bare = names.Column(0, "", "")
+    for key, first in enumerate([("sensor", "time"), ("time", "sensor")]):
+        sensors = {names.named_by_file(bare, cell).sensor for cell in {row[key] for row in rows}}
+        if sensors >= {"gyro", "accel"}:
+            return replace(header, names=(*first, "x", "y", "z"))
+    return header
 
 
 def _with_arrival(separator: str, blocks: Iterable[Block]) -> Iterator[Block]:
