@@ -21,6 +21,7 @@ CSV = b"t,gx,gy,gz,ax,ay,az\n0,0,0,0,0,0,9.8\n0.01,0,0,0,0,0,9.8\n"
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not a ROS bag, a ULog"),
         (gzip.compress(b"#ROSBAG V2.0\n", mtime=0), "something other than CSV: unpack"),
         (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
+        (b"---\nangular_velocity:\n  x: 0.0\n  y: 0.0\n  z: 0.1\n", "topic echo --csv"),
         (b"#ROSRECORD V1.2\n", "older than version 2.0"),
         (b"#ROSBAG V2.0\n", "corrupt"),
         (b"\x89MCAP0\r\n", "cut short before its first IMU message"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from enum import Enum
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _HEAD_SIZE = 4096
 _BAG_MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG", b"#ROSRECORD", compression.ZSTD_MAGIC)
 _BAG_FILES = ("*.mcap*", "*.db3*", "*.bag*", folder.METADATA)
 _ARCHIVE_MAGICS = (b"\xd0\xcf\x11\xe0", b"Rar!\x1a", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf")
+_ECHOED_YAML = re.compile(rb"^angular_velocity: ?\r?\n  x: ", re.MULTILINE)
 
 
 class Format(Enum):
@@ -64,6 +66,11 @@ def _by_head(head: bytes) -> Format:
         raise InputError("it is a Git LFS pointer, not the recording: run 'git lfs pull'")
     if head.startswith(_ARCHIVE_MAGICS):
         raise InputError("it is an archive or a workbook: unpack it, or save the sheet as CSV")
+    if _ECHOED_YAML.search(head):
+        raise InputError(
+            "it is a topic echoed as YAML: give the bag, or save it by "
+            "'ros2 topic echo --csv' or 'rostopic echo -p'"
+        )
     if dataflash.matches(head):
         return Format.DATAFLASH
     if tlog.matches(head):

@@ -290,3 +290,14 @@ def test_the_filter_is_not_scored_against_its_own_output(tmp_path):
     for _ in range(2):  # Nor does that count as an input, which could not be replaced.
         assert main(["replay", str(tmp_path), "-o", str(tmp_path / "attitude.tum")]) == 0
     assert read(tmp_path).reference is None
+
+
+def test_refusals_that_columns_cannot_mend_name_the_cause(tmp_path):
+    files = {f"{name[:3]}/data.csv": PHYPHOX[name] for name in list(PHYPHOX)[:2]}
+    gyro = write(tmp_path / "run", files)
+    with pytest.raises(InputError, match="the gyro's file with --accel-file"):
+        read(tmp_path / "run")
+    assert_motion(read(gyro, ReadOptions(accel_file=tmp_path / "run/Acc/data.csv")))
+    angles = write(tmp_path, {"gt.csv": table("t,roll,pitch,yaw", M.t, M.gyr), "imu.csv": IMU0})
+    with pytest.raises(InputError, match="angles are not read"):
+        read(tmp_path / "imu.csv", ReadOptions(reference=str(angles)))

@@ -42,7 +42,10 @@ def only_recording(folder: Path) -> Path:
         )
     if not folder.is_dir():
         raise InputError("it is an archive or a workbook: unpack it, or save the sheet as CSV")
-    raise InputError("it is a folder without a bag's files or CSV: name a recording")
+    raise InputError(
+        "it is a folder in which no recording was found: name one; for sensors in folders of "
+        "their own, give the gyro's file with --accel-file FILE"
+    )
 
 
 def files_of(path: Path, options: ReadOptions) -> list[Path]:

@@ -29,6 +29,7 @@ def missing(contents: Contents, sensors: list[str], time: bool) -> str:
         for sensor in sensors
         if sensor in _SI
     ]
+    remedies += ["angles are not read, only a quaternion"] * ("reference" in sensors)
     if sensors == ["accel"]:
         remedies.append("--accel-file names a second file")
     return f"{cause}: {'; '.join(remedies)}. {listing(contents)}"
