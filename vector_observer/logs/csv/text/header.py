@@ -94,9 +94,9 @@ def _is_units(row: list[str], width: int) -> bool:
     """Whether the row under a header holds units: short texts, none of them a name or a number."""
     cells = [cell for cell in row if cell]
     return (
-        any(csv_units.is_unit(_bare_unit(cell)) or not _bare_unit(cell) for cell in cells)
-        and 3 <= len(row) <= width + 1
+        3 <= len(row) <= width + 1
         and not any(re.match(r"[-+−(]?\.?\d", cell) and cell != "1" for cell in cells)
+        and any(csv_units.is_unit(_bare_unit(cell)) or not _bare_unit(cell) for cell in cells)
         and not any(
             csv_names.is_sensor_axis(cell) or cell.casefold() in ("x", "y", "z") for cell in cells
         )
