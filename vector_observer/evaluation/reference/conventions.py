@@ -17,6 +17,7 @@ from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats
 from vector_observer.core.parameters.coefficients import GRAVITY
 from vector_observer.errors import InputError
+from vector_observer.logs.axes import FLU_TO_FRD, NED_TO_ENU
 from vector_observer.logs.readings import Readings
 
 Convention = tuple[str, ...]
@@ -33,7 +34,7 @@ MEANINGS = {
 
 _EXCLUSIVE = (("xyzw", "wxyz"), ("inverse",), ("ned", "nwu"), ("frd",))
 _TO_ENU = {
-    "ned": quaternions.from_euler(math.pi, 0.0, math.pi / 2),
+    "ned": np.array(NED_TO_ENU),
     "nwu": quaternions.from_euler(0.0, 0.0, math.pi / 2),
 }
 _WINDOW = 1.0  # s, over which shaking averages out
@@ -62,7 +63,7 @@ def convert(quaternion: Floats, convention: Convention) -> Floats:
         if word in _TO_ENU:
             quaternion = quaternions.multiply(_TO_ENU[word], quaternion)
         elif word == "frd":
-            quaternion = quaternions.multiply(quaternion, (0.0, 1.0, 0.0, 0.0))
+            quaternion = quaternions.multiply(quaternion, FLU_TO_FRD)
         elif word == "inverse":
             quaternion = quaternions.conjugate(quaternion)
         else:

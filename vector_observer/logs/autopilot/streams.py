@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -19,6 +18,7 @@ from vector_observer.core.intake.samples import (
     Velocities,
 )
 from vector_observer.errors import InputError
+from vector_observer.logs.axes import ros_attitude
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.pairing import mag_columns, nearest, velocity_columns
 from vector_observer.logs.recording import Recording, Reference
@@ -101,12 +101,6 @@ def over_ground(speed: Floats, course: Floats, up: Floats | float) -> Floats:
     """A velocity in ENU, from a course in degrees east of true north."""
     angle = np.radians(course)
     return np.column_stack(np.broadcast_arrays(speed * np.sin(angle), speed * np.cos(angle), up))
-
-
-def ros_attitude(wxyz: Floats) -> Floats:
-    """(NED to ENU) ⊗ q ⊗ (FLU to FRD): half turns about (1, 1, 0) and about x, multiplied out."""
-    w, x, y, z = wxyz.T
-    return np.column_stack([w + z, x + y, x - y, w - z]) * math.sqrt(0.5)
 
 
 def no_imu(what: str, remedy: str, damage: Sequence[str]) -> InputError:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from vector_observer.core.intake.samples import Floats
-from vector_observer.logs.autopilot.streams import ros_attitude
+from vector_observer.logs.axes import ros_attitude
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.decoding.streams import Source, frame_of
 from vector_observer.logs.bags.topics.kinds import IMU

@@ -9,7 +9,7 @@ import numpy as np
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
 from vector_observer.logs.autopilot.px4 import array
-from vector_observer.logs.autopilot.streams import ros_attitude
+from vector_observer.logs.axes import ros_attitude
 from vector_observer.logs.bags.containers.bag import Bag
 from vector_observer.logs.bags.containers.storage import Integers
 from vector_observer.logs.bags.decoding.streams import Series, Source, components, frame_of, stream

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
+from vector_observer.logs.axes import ros_attitude
 from vector_observer.logs.csv.columns.contents import Contents
 from vector_observer.logs.csv.columns.layout import Vector
 from vector_observer.logs.csv.table import Readings, Table
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Reference
-
-_NED_TO_ENU = (0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0)
-_FLU_TO_FRD = (0.0, 1.0, 0.0, 0.0)
 
 
 def in_rows(table: Table, found: Readings, gyro: Readings, is_asked_for: bool) -> Reference | None:
@@ -67,6 +63,4 @@ def _read(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str
 def _quaternions(vector: Vector, found: Readings) -> Floats:
     valid = np.isfinite(found.value).all(axis=1) & found.value.any(axis=1)
     quaternion = np.where(np.reshape(valid, (-1, 1)), found.value, np.nan)
-    if vector.columns[0].ned:
-        return quaternions.multiply(quaternions.multiply(_NED_TO_ENU, quaternion), _FLU_TO_FRD)
-    return quaternion
+    return ros_attitude(quaternion) if vector.columns[0].ned else quaternion
