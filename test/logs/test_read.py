@@ -79,3 +79,12 @@ def test_every_real_recording_reads_with_no_options(data):
         assert 5 < gravity < 20, path  # m/s², not g
         assert 1e6 < np.median(np.diff(recording.samples.stamp)) < 2e8, path
         assert not any("warning" in note for note in recording.notes), path
+
+
+@pytest.mark.parametrize(("kind", "column"), [("world", "ve,"), ("body", "body_vx,")])
+def test_a_velocity_topic_is_not_dropped_in_silence_for_csv(tmp_path, kind, column):
+    (tmp_path / "a.csv").write_bytes(CSV)
+    recording = read(tmp_path / "a.csv", ReadOptions(**{f"{kind}_velocity_topic": "/odom"}))
+    assert len(recording.samples) == 2
+    assert "/odom does not apply to CSV" in recording.notes[0]
+    assert column in recording.notes[0]

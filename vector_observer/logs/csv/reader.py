@@ -41,7 +41,7 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
             total_rows=table.expected_rows,
         )
         waiting = []
-    notes = [*files.notes, *table.notes]
+    notes = [*files.notes, *table.notes, *_ignored_options(options)]
     if last is None:
         raise InputError(f"{table.path} has no rows with a gyro sample. {' '.join(notes)}".strip())
     notes += sensors.finish()
@@ -58,3 +58,16 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
 def read_reference(path: Path, options: ReadOptions) -> tuple[Reference, list[str]]:
     """A reference from a file of its own, and the notes on that file."""
     return references.from_file(interpret(path, options), options)
+
+
+def _ignored_options(options: ReadOptions) -> list[str]:
+    """No error, as they may come from a node's parameter file."""
+    return [
+        f"the velocity topic {topic} does not apply to CSV, and was ignored: "
+        f"that velocity is read from the columns {own}, which --columns can name"
+        for topic, own in (
+            (options.world_velocity_topic, "ve,vn,vu"),
+            (options.body_velocity_topic, "body_vx,body_vy,body_vz"),
+        )
+        if topic
+    ]
