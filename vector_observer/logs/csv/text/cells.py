@@ -17,12 +17,14 @@ from vector_observer.errors import InputError
 from vector_observer.logs.csv.text import dates
 from vector_observer.logs.csv.text.header import Header, split
 from vector_observer.logs.csv.text.lines import Block
+from vector_observer.logs.csv.vocabulary.exports import REMARKS
 
 # An empty cell is no sample, and NaN is a bad one. NumPy's parser takes no empty cells, so they
 # become NaN with the sign bit set; a NaN that the file spells out has it cleared.
 _EMPTY_TEXT = "-nan"
 _NOT_A_NUMBER = re.compile(r"n/?a|#n/a|#[\w/]+[!?]|null|none|--?|[-+]?nan(\(\w*\))?|ovf", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d+)?")
+_COMMENT = re.compile(rf"\s*(#(?![A-Z/]+[!?0A])|//|```|{'|'.join(REMARKS)})")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TOLERATED = 0.01  # the share of rows that may be unreadable
 _TIME_WIDTH = 48  # characters
@@ -149,8 +151,7 @@ class CellParser:
             line = " ".join(lines[index : index + span])
             row = split(line, separator) if '"' in line or separator == " " else None
             row = line.split(separator) if row is None else row
-            is_comment = re.match(r"\s*(#(?![A-Z/]+[!?0A])|//|```)", line)
-            if line.strip(f' \t"\x1a{separator}') and not is_comment:
+            if line.strip(f' \t"\x1a{separator}') and not _COMMENT.match(line):
                 yield block.first_line + index, row
             index += span
 

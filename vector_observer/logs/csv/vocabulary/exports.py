@@ -78,6 +78,12 @@ _MOVELLA_DOT = (
     Names("accel", "dv_{}", "m/s2", axes="123", increments=True),
 )
 
+# How the lines begin that programs print between their rows, and that are no damage
+REMARKS = (
+    r"A message was lost!",  # ros2 topic echo, with the next
+    r"total count( change)?: ?\d",
+)
+
 EXPORTS = (
     # Robots and data sets
     _ros2_echo(
