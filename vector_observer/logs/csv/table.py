@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs import unpacking
 from vector_observer.logs.csv.clock import Clocks
+from vector_observer.logs.csv.columns import devices, request
 from vector_observer.logs.csv.columns import layout as csv_layout
 from vector_observer.logs.csv.columns.contents import Contents
 from vector_observer.logs.csv.columns.request import VELOCITIES
@@ -69,7 +69,10 @@ class Table:
         self._counted = self._timeless = self._characters = 0
         self._time_units: dict[str, str] = beside._time_units if beside else {}
         try:
-            self._device = self._choose_device(options.imu_topic if beside is None else None)
+            known = request.columns(contents, options, (*needed, *optional))
+            readings = [c for sensor in needed for c in known if c.sensor == sensor]
+            asked = options.imu_topic if beside is None else None
+            self._device = devices.choose(contents, readings, asked, self._notes)
             options = replace(options, imu_topic=None) if self._device else options
             self.layout = csv_layout.choose(contents, options, needed, optional)
         except InputError as error:
@@ -116,32 +119,6 @@ class Table:
         vector = self.layout.vectors.get(sensor)
         column = vector.header.get("frame") if vector else None
         return "".join(self.contents.sheet.cells(column.position)[:1]) if column else ""
-
-    def _choose_device(self, asked: str | None) -> tuple[int, str] | None:
-        """Where several sensors take turns in the rows: the column that says whose, and which."""
-        column = next((c for c in self.contents.columns if c.sensor == "device"), None)
-        own = next((c for c in self.contents.columns if c.sensor == self._lead), column)
-        if column is None or own is None:
-            return None
-        last = max(column.position, own.position)
-        rows = (row for row in self.contents.sheet.rows if len(row) > last)
-        turns = [row[column.position] for row in rows if row[own.position] and row[column.position]]
-        if not (column.is_exported or len(list(groupby(turns))) > 2 * len(set(turns))):
-            return None  # Without turns, a plain id may be a count or mark a change of sensor.
-        seen = Counter(turns)
-        devices = sorted(name for name, count in seen.items() if count > max(seen.values()) / 10)
-        if not devices or (len(devices) == 1 and not asked):
-            return None
-        choices = f"--imu-topic can be {', '.join(devices[:12])}"
-        matching = [name for name in devices if asked in (None, name)]
-        matching = matching or [name for name in devices if asked and asked in name]
-        if not matching:
-            raise InputError(f"no rows have {asked} as their '{column.name}'; {choices}")
-        if len(devices) > 1:
-            self._notes.append(
-                f"reading the rows whose '{column.name}' is {matching[0]}; {choices}"
-            )
-        return column.position, matching[0]
 
     def _blocks(self) -> Iterator[Block]:
         sheet = self.contents.sheet

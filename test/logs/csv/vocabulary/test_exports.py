@@ -333,3 +333,19 @@ def test_an_echo_is_read_past_its_reports_of_lost_messages(tmp_path, every):
     lost = "A message was lost!!!\n\ttotal count change:1\n\ttotal count: 12---\n"
     text = "".join(lost * (n % every == 0) + row for n, row in enumerate(rows))
     assert_motion(read(write(tmp_path, {"echo.csv": text})), reference=True)
+
+
+@pytest.mark.parametrize("name", ["id", "IMU", "sensor"])
+@pytest.mark.parametrize("ids", ["12", "AB"])
+def test_a_bare_id_keeps_apart_sensors_that_read_differently(tmp_path, name, ids):
+    text = in_turns(table("", ids[0], M.t, M.gyr, M.acc), table("", ids[1], M.t, M.gyr, M.acc + 1))
+    path = write(tmp_path, {"log.csv": text.replace("SensorId", name)})
+    assert_motion(read(path))
+    np.testing.assert_allclose(read(path, ReadOptions(imu_topic=ids[1])).samples.acc, M.acc + 1)
+
+
+@pytest.mark.parametrize("period", [2, 16, 1000])
+def test_a_bare_id_that_counts_leaves_every_row(tmp_path, period):
+    acc = M.acc + np.random.default_rng(0).normal(0, 0.005, M.acc.shape)
+    text = table("id,t,gx,gy,gz,ax,ay,az", np.arange(len(M.t)) % period, M.t, M.gyr, acc)
+    assert_motion(read(write(tmp_path, {"log.csv": text})))

@@ -59,6 +59,12 @@ class Sheet:
         )
         return np.asarray(table[(np.abs(table) < 1e100).all(axis=1)], float)
 
+    def numbers_by(self, key: int, position: int) -> list[tuple[str, float]]:
+        """The first numbers of one column, each with its row's cell in another."""
+        rows = (row for row in self.rows if len(row) > max(key, position))
+        pairs = ((row[key], _number(row[position])) for row in rows)
+        return [(cell, number) for cell, number in pairs if abs(number) < 1e100]
+
     def _all(self, size: int | None = None) -> Iterable[Block]:
         blocks: Iterable[Block] = lines.blocks(self.path, size)
         for reshape in self._reshapes:

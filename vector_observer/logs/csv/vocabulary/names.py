@@ -49,7 +49,7 @@ _BARE = re.compile(
     r"(?:(?P<source>.+)_vector_|axis_|value_)?(?P<axis>[wxyz])(?:_?(?:axis|element|value))?"
 )
 _VELOCITY = re.compile(r"v(?P<world>[enu])|body_v(?P<body>[xyz])")
-_DEVICE = re.compile(r"(?:sensor|device|imu)_?id")
+_DEVICE = re.compile(r"(?:sensor|device|imu)_?id|(?P<loose>id|sensor|device|imu)")
 _HEADER = re.compile(_SOURCE + r"header_(?:stamp(?:_(?P<part>secs?|nanosec|nsecs?))?|(frame_id))")
 _TIME = re.compile(
     r"(?:(?:time_?stamps?|date_?time|(?:elapsed_?|sample_?)?time|stamp)_?|ts?(?:_|$))(?P<tail>.*)"
@@ -135,8 +135,8 @@ def _describe(name: str) -> Column | None:
         return Column(0, name, "time", unit="ns")
     if name.strip().casefold() == "__time":  # PlotJuggler's
         return Column(0, name, "time", unit="s")
-    if _DEVICE.fullmatch(words):
-        return Column(0, name, "device")
+    if found := _DEVICE.fullmatch(words):
+        return Column(0, name, "device", rank=LOOSE if found["loose"] else NAMED)
     if found := _VELOCITY.fullmatch(words):
         sensor = "world_velocity" if found["world"] else "body_velocity"
         return Column(
