@@ -104,6 +104,8 @@ class Table:
         """What was chosen, and found wrong in the rows so far."""
         faults = [self._parser.faults()] if self._parser.unreadable else []
         faults += [f"{fault}; such cells are left out" for fault in self._parser.spoiled.values()]
+        if strays := sorted(self.contents.sheet.strays):
+            faults.append(f"rows left out, their label too rare for a sensor's: {strays[0][:40]!r}")
         if self._timeless:
             faults.append(f"rows left out, their time empty or out of range: {self._timeless}")
         chosen = [*self.layout.notes, *self._notes, *self._clocks.notes]

@@ -77,3 +77,15 @@ def test_a_monitors_time_is_a_column_to_name(tmp_path, separator):
     with pytest.raises(InputError, match=r"no header.*7 columns begin with 1: 22:13:20.000, 2: "):
         read(path)
     assert_motion(read(path, ReadOptions(columns=tuple(zip(NAMES, "1234567", strict=True)))))
+
+
+@pytest.mark.parametrize("top", ["time,sensor,x,y,z\n", ""])
+@pytest.mark.parametrize(
+    ("label", "garbled"), [("ACC", "A"), ("ACC", "G"), ("ACC", "M"), ("raw_acc", "acc")]
+)
+def test_a_garbled_label_costs_only_its_row(tmp_path, top, label, garbled):
+    text = each("{0}," + label + ",{1},{2},{3}\n{0},GYR,{4},{5},{6}")
+    text = text.replace(f"\n0.2,{label},", f"\n0.2,{garbled},")
+    recording = read(write(tmp_path, {"log.csv": top + text}))
+    assert_motion(recording)
+    assert f"too rare for a sensor's: '{garbled}'" in "".join(recording.notes)

@@ -44,8 +44,13 @@ def for_lines(lines: list[str]) -> Reshape | None:
     return None
 
 
-def for_header(path: Path, header: Header, rows: list[list[str]]) -> Reshape | None:
-    """The rewriting for a table in which a cell of each row says what that row holds."""
+def for_header(
+    path: Path, header: Header, rows: list[list[str]], strays: set[str]
+) -> Reshape | None:
+    """The rewriting for a table in which a cell of each row says what that row holds.
+
+    It adds to `strays` the labels whose rows it leaves out.
+    """
     if not any(header.names):
         header = _named_by_rows(header, rows)
     slugs = [names.split_unit(name)[0] for name in header.names]
@@ -53,7 +58,7 @@ def for_header(path: Path, header: Header, rows: list[list[str]]) -> Reshape | N
     values = [position for position, name in enumerate(slugs) if name in _VALUES]
     if key is None or not (values and rows) or any(map(names.is_sensor_axis, header.names)):
         return None
-    return partial(_widened, path, header, _time_position(header, rows), key, values)
+    return partial(_widened, path, header, _time_position(header, rows), key, values, strays)
 
 
 def only_rows(blocks: Iterable[Block], separator: str, position: int, cell: str) -> Iterator[Block]:
@@ -139,12 +144,19 @@ def _labels(texts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _widened(
-    path: Path, header: Header, time: int, key: int, values: list[int], blocks: Iterable[Block]
+    path: Path,
+    header: Header,
+    time: int,
+    key: int,
+    values: list[int],
+    strays: set[str],
+    blocks: Iterable[Block],
 ) -> Iterator[Block]:
     """A column for each series. They may come one after the other, so all is held in memory."""
     rows: dict[tuple[str, int], dict[str, str]] = {}  # by time, and by turn within that time
     turns: Counter[tuple[str, str]] = Counter()
-    series: dict[str, None] = {}
+    labels: Counter[str] = Counter()
+    series: dict[str, str] = {}  # each with its label
     size = 0
     for block in blocks:
         size += len(block.text)
@@ -158,8 +170,11 @@ def _widened(
                     for i in values
                     if i < len(cells) and cells[i]
                 }
-                series |= dict.fromkeys(found)
+                labels[cells[key]] += 1
+                series |= dict.fromkeys(found, cells[key])
                 rows.setdefault((cells[time], turns[cells[time], cells[key]]), {}).update(found)
+    strays |= _garbled(series, labels)
+    series = {name: label for name, label in series.items() if label not in strays}
     if len(series) > limits.LONG_TABLE_SERIES:
         raise InputError(f"{path} has {len(series)} series: export only those of the IMU")
     yield Block(0, "\t".join([header.names[time] or "row", *series]))
@@ -168,6 +183,19 @@ def _widened(
         part = order[start : start + _ROWS_PER_BLOCK]
         lines = ("\t".join([at[0], *(rows[at].get(name, "") for name in series)]) for at in part)
         yield Block(start + 1, "\n".join(lines))
+
+
+def _garbled(series: dict[str, str], labels: Counter[str]) -> set[str]:
+    """The labels that name a sensor, but have next to no rows beside its own or the longest."""
+    columns = ((names.describe(0, name), label) for name, label in series.items())
+    sensors = {label: c.sensor for c, label in columns if c and c.axis and c.sensor != "vector"}
+    most = {sensors[label]: labels[label] for label in sorted(sensors, key=labels.__getitem__)}
+    longest = max(most.values(), default=0)
+    return {
+        label
+        for label, sensor in sensors.items()
+        if labels[label] <= min(max(2, most[sensor] / 100), longest / 10)
+    }
 
 
 def _time_position(header: Header, rows: list[list[str]]) -> int:

@@ -25,13 +25,14 @@ class Sheet:
 
     def __init__(self, path: Path, wanted: frozenset[str] = frozenset()) -> None:
         self.path = path
+        self.strays: set[str] = set()  # garbled labels, whose rows are left out
         self._reshapes: list[reshaping.Reshape] = []
         top = self._top()
         if reshape := reshaping.for_lines(top):
             self._reshapes.append(reshape)
             top = self._top()
         self._find_table(top, wanted)
-        if reshape := reshaping.for_header(path, self.header, self.rows):
+        if reshape := reshaping.for_header(path, self.header, self.rows, self.strays):
             self._reshapes.append(reshape)
             self._find_table(self._top(), wanted)
 
