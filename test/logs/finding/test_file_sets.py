@@ -301,3 +301,31 @@ def test_refusals_that_columns_cannot_mend_name_the_cause(tmp_path):
     angles = write(tmp_path, {"gt.csv": table("t,roll,pitch,yaw", M.t, M.gyr), "imu.csv": IMU0})
     with pytest.raises(InputError, match="angles are not read"):
         read(tmp_path / "imu.csv", ReadOptions(reference=str(angles)))
+
+
+def gyro_and_accel(folder, gyro, accel):
+    files = {gyro: table("t,gx,gy,gz", M.t, M.gyr), accel: table("t,ax,ay,az", M.t, M.acc)}
+    return write(folder, files)
+
+
+@pytest.mark.parametrize("form", ["run{0}_{1}.csv", "{1}_run_{0}.csv", "{1}{0}.csv", "{0}{1}.csv"])
+def test_a_lone_file_of_another_run_is_joined_only_if_asked(tmp_path, form):
+    accel = form.format(2, "acc")
+    gyro = gyro_and_accel(tmp_path, form.format(1, "gyro"), accel)
+    for path in (gyro, tmp_path):
+        with pytest.raises(InputError, match=f"{accel} is numbered as another.*--accel-file"):
+            read(path)
+    assert_motion(read(gyro, ReadOptions(accel_file=tmp_path / accel)))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("gyro_100Hz.csv", "acc_50Hz.csv"),
+        ("run01_gyro.csv", "run1_acc.csv"),
+        ("bmg250_gyro.csv", "adxl345_acc.csv"),
+        ("gyro_20240131_120000.csv", "acc_20240131_120001.csv"),
+    ],
+)
+def test_other_numbers_in_the_names_do_not_part_a_recording(tmp_path, names):
+    assert_motion(read(gyro_and_accel(tmp_path, *names)))

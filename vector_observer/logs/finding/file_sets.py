@@ -14,7 +14,7 @@ from vector_observer.logs import unpacking
 from vector_observer.logs.csv.columns.candidates import Candidate, candidates
 from vector_observer.logs.csv.columns.contents import AXES, Contents, interpret, label
 from vector_observer.logs.csv.joining.sensors import FileSet
-from vector_observer.logs.csv.vocabulary.names import DERIVED, SPARE, slug
+from vector_observer.logs.csv.vocabulary.names import DERIVED, SPARE, Column, named_by_file, slug
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
 
@@ -165,15 +165,22 @@ def _gathered(lead: _Offer, leads: list[_Offer], offers: list[_Offer]) -> FileSe
         merits = {n: d for n, o in enumerate(own) if (d := _demerits(o, sensor)) is not None}
         if sensor in lead.best:  # Only ground truth wins over the gyro's own file.
             merits = {n: d for n, d in merits.items() if sensor == "reference" and d[0] < _ESTIMATE}
+        strangers = [n for n in merits if _of_another_run(own[n], lead)]
+        merits = {n: d for n, d in merits.items() if n not in strangers}
         best = [own[n] for n in merits if merits[n] == min(merits.values())]
+        flag = "--reference" if sensor == "reference" else f"--{sensor}-file"
         if sensor == "mag" and lead.is_imu:  # Beside an accelerometer, it is another device's.
             best = [offer for offer in best if "accel" not in offer.best]
         if chosen := best and _nearest(lead, best):
             others[sensor] = chosen
         elif best:
-            flag = "--reference" if sensor == "reference" else f"--{sensor}-file"
             names = " and ".join(offer.contents.path.name for offer in best[:2])
             notes.append(f"{names} could both be the {sensor}: choose with {flag}")
+        elif strangers:
+            notes.append(
+                f"{own[strangers[0]].contents.path.name} is numbered as another recording's file, "
+                f"and is not read: if it belongs to this one, give it by {flag}"
+            )
     return FileSet(lead.contents, {s: offer.contents for s, offer in others.items()}, tuple(notes))
 
 
@@ -198,6 +205,24 @@ def _nearest(offer: _Offer, among: list[_Offer]) -> _Offer | None:
     likeness = [_likeness(offer.contents.path, other.contents.path) for other in among]
     most = max(likeness, default=0)
     return among[likeness.index(most)] if likeness.count(most) == 1 else None
+
+
+def _of_another_run(offer: _Offer, lead: _Offer) -> bool:
+    """Whether the same word has another number in each name, as in `run1` and `run2`."""
+    one, other = _numbering(offer.contents.path), _numbering(lead.contents.path)
+    return any(one[word] != other[word] for word in one.keys() & other.keys())
+
+
+def _numbering(path: Path) -> dict[str, int]:
+    """The first number after each word, leaving aside rates and the words for sensors."""
+    name = re.sub(r"[\d.]+[ _]?k?hz", "", label(path).casefold())
+    word, numbers = "", dict[str, int]()
+    for part in re.findall(r"\d+|[^\W\d_]+", name):
+        if part.isdecimal():
+            numbers.setdefault(word, int(part))
+        elif not named_by_file(Column(0, "", ""), part).sensor:
+            word = part
+    return numbers
 
 
 def _likeness(one: Path, other: Path) -> int:
