@@ -15,7 +15,7 @@ from vector_observer.logs.csv import reader as csv_reader
 from vector_observer.logs.finding import file_sets, recordings
 from vector_observer.logs.formats import Format, detect
 from vector_observer.logs.options import ReadOptions
-from vector_observer.logs.recording import Recording, join_recordings
+from vector_observer.logs.recording import Recording, Reference, join_recordings
 
 _NO_OPTIONS = ReadOptions()
 _READ_WHOLE = {
@@ -50,7 +50,7 @@ def read_chunks(
         file = _reference_file(path, options.reference)
         own, notes = csv_reader.read_reference(file, options) if file and reference else (None, [])
         rest = options.without_reference() if file else options
-        for chunk in _chunks(path, rest, reference and not file, for_node_outputs):
+        for chunk in _chunks(path, rest, reference and not file, for_node_outputs, own):
             if file:  # It comes whole with the first piece.
                 chunk = dataclasses.replace(chunk, reference=own, notes=(*chunk.notes, *notes))
                 own = None
@@ -77,19 +77,25 @@ def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
 
 
 def _chunks(
-    path: Path, options: ReadOptions, reference: bool, for_node_outputs: bool
+    path: Path,
+    options: ReadOptions,
+    reference: bool,
+    for_node_outputs: bool,
+    given: Reference | None,
 ) -> Iterator[Recording]:
     kind = detect(path)
     if kind is Format.CSV:
-        yield from csv_reader.read_chunks(file_sets.of_file(path, options), options, reference)
+        yield from csv_reader.read_chunks(
+            file_sets.of_file(path, options), options, reference, given
+        )
     elif kind is not Format.FOLDER:
         check, ignored = physics.Check(options), _ignored_options(kind, options)
         for chunk in _logged(kind, path, options, reference, for_node_outputs):
             yield dataclasses.replace(chunk, notes=(*chunk.notes, *check(chunk.samples), *ignored))
     elif (inside := recordings.only_recording(path)) != path:
-        yield from _chunks(inside, options, reference, for_node_outputs)
+        yield from _chunks(inside, options, reference, for_node_outputs, given)
     else:
-        yield from csv_reader.read_chunks(file_sets.sets_in(path)[0], options, reference)
+        yield from csv_reader.read_chunks(file_sets.sets_in(path)[0], options, reference, given)
 
 
 def _logged(

@@ -22,6 +22,7 @@ class Reference:
     name: str  # where it came from, such as a topic
     stamp: Stamps  # (M,), ns, on the IMU's clock
     quaternion: Floats  # (M, 4), w x y z, sensor to ENU; NaN where lost
+    by_row: bool = False  # it has no times, and is matched to the IMU row by row
 
 
 @dataclass(frozen=True)

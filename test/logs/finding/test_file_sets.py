@@ -329,3 +329,17 @@ def test_a_lone_file_of_another_run_is_joined_only_if_asked(tmp_path, form):
 )
 def test_other_numbers_in_the_names_do_not_part_a_recording(tmp_path, names):
     assert_motion(read(gyro_and_accel(tmp_path, *names)))
+
+
+def test_a_reference_without_times_needs_the_rows_of_the_imu_or_its_own_rate(tmp_path):
+    imu = write(tmp_path, {"imu.csv": table("gx,gy,gz,ax,ay,az", M.gyr, M.acc)})
+    options = ReadOptions(rate=50, reference=str(tmp_path / "gt.csv"))
+    for top, q in (("", M.q), ("Sample rate: 25 Hz\n", SLOW.q)):
+        write(tmp_path, {"gt.csv": table(top + "qw,qx,qy,qz", q)})
+        assert_motion(read(imu, options), reference=True)
+    write(tmp_path, {"gt.csv": table("qw,qx,qy,qz", SLOW.q)})
+    with pytest.raises(InputError, match=r"126 rows and the IMU 251.*Sample rate"):
+        read(imu, options)
+    found = read(tmp_path, ReadOptions(rate=50))
+    assert_motion(found)
+    assert "126 rows and the IMU 251" in "".join(found.notes)

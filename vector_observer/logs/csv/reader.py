@@ -16,10 +16,15 @@ from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Recording, Reference
 
 
-def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterator[Recording]:
-    """The recording in pieces of a few megabytes of the gyro's text."""
+def read_chunks(
+    files: FileSet, options: ReadOptions, reference: bool, given: Reference | None
+) -> Iterator[Recording]:
+    """The recording in pieces of a few megabytes of the gyro's text.
+
+    `given` is the reference that the user named, which must fit it.
+    """
     sensors = Sensors(files, options)
-    table, last = sensors.table, None
+    table, last, rows = sensors.table, None, 0
     check = physics.Check(options, sensors.gyro_unit)
     waiting: list[Readings] = []  # references from blocks that had no IMU sample
     for block in table:
@@ -27,6 +32,7 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
         waiting += [block["reference"]] if "reference" in block else []
         if samples is None:
             continue
+        rows += len(samples)
         if last:
             yield last
         asked = bool(options.reference)
@@ -45,9 +51,11 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
     if last is None:
         raise InputError(f"{table.path} has no rows with a gyro sample. {' '.join(notes)}".strip())
     notes += sensors.finish()
+    references.check_length(given, rows)
     if reference and sensors.reference_file:
         try:
             own, more = references.from_file(sensors.reference_file, options)
+            references.check_length(own, rows)
             last, notes = replace(last, reference=own), notes + more
         except InputError as error:
             notes.append(f"no reference is read, since {error}")

@@ -15,6 +15,8 @@ from vector_observer.logs.csv.table import Readings, Table
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Reference
 
+_SPARE_ROWS = 2  # that one file may have more, as where logging stopped
+
 
 def in_rows(table: Table, found: Readings, gyro: Readings, is_asked_for: bool) -> Reference | None:
     """From readings of the gyro's own table; None if they are not filled in."""
@@ -49,6 +51,16 @@ def from_file(contents: Contents, options: ReadOptions) -> tuple[Reference, list
         return _read(contents, replace(options, reference=None))
 
 
+def check_length(reference: Reference | None, rows: int) -> None:
+    """Raises InputError if a reference matched row by row has not about the IMU's `rows`."""
+    if reference and reference.by_row and abs(len(reference.stamp) - rows) > _SPARE_ROWS:
+        raise InputError(
+            f"the reference {reference.name} has {len(reference.stamp)} rows and the IMU {rows}, "
+            "so --sample-rate cannot match them row by row: give the reference a time column, "
+            "or a line such as 'Sample rate: 100 Hz' above its header"
+        )
+
+
 def _read(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str]]:
     table = Table(contents, options, ("reference",))
     vector = table.layout.vectors["reference"]
@@ -57,7 +69,7 @@ def _read(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str
     if found is None or np.isnan(quaternion := _quaternions(vector, found)).all():
         raise InputError(f"{table.path} has no rows with a quaternion")
     name = f"{vector} of {'/'.join(table.path.parts[-1 - (table.path.stem == 'data') :])}"
-    return Reference(name, found.stamp, quaternion), table.notes
+    return Reference(name, found.stamp, quaternion, by_row=bool(options.rate)), table.notes
 
 
 def _quaternions(vector: Vector, found: Readings) -> Floats:
