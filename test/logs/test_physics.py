@@ -8,6 +8,7 @@ import pytest
 
 from test.logs.csv.motion import G, assert_motion, motion, table, write
 from vector_observer.core.intake.samples import Samples
+from vector_observer.errors import InputError
 from vector_observer.logs import physics
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
@@ -71,3 +72,20 @@ def test_real_recordings_pass_and_fail_in_degrees(data):
         assert not physics.Check(ReadOptions())(samples)
         in_degrees = dataclasses.replace(samples, gyr=np.degrees(samples.gyr))
         assert "deg/s" in physics.Check(ReadOptions())(in_degrees)[0]
+
+
+@pytest.mark.parametrize(("name", "rate"), [("t", 2000), ("time", 8000)])
+def test_milliseconds_that_step_by_less_than_one_are_told_by_the_motion(tmp_path, name, rate):
+    t = np.arange(2 * rate) / rate
+    roll, noise = 0.3 * np.sin(3 * t), np.random.default_rng(0).normal(0, 0.1, (len(t), 3))
+    gyr = np.outer(0.9 * np.cos(3 * t), [1, 0, 0])
+    acc = G * np.c_[0 * t, np.sin(roll), np.cos(roll)] + noise
+    top = f"{name},gx,gy,gz,ax,ay,az"
+    path = write(tmp_path, {"ms.csv": table(top, t * 1000, gyr, acc)})
+    with pytest.raises(InputError, match="give --time-unit ms"):
+        read(path)
+    stamp = read(path, ReadOptions(time_unit="ms")).samples.stamp
+    np.testing.assert_allclose(stamp / 1e9, t, atol=1e-9)
+    slow = read(write(tmp_path, {"s.csv": table(top, t * 1000, gyr / 1000, acc)}))
+    np.testing.assert_allclose(slow.samples.stamp / 1e12, t, atol=1e-9)
+    assert f"for {rate} Hz, give --time-unit ms" in slow.notes[0]

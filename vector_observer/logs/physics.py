@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _LASTING = (
     (50.0, 3.5),
 )  # s and rad/s: more than vehicles and people keep up
 _FULL_SCALE = 35.0  # rad/s; 2000 deg/s, where most gyros' ranges end
+_FASTEST = 2e4  # Hz, of an IMU
 _LARGEST_BIAS = 0.35  # rad/s; 20 deg/s, the worst that data sheets allow
 
 
@@ -107,6 +109,20 @@ class Check:
             f"the gyro's unit or the time's is wrong, as they give {sign}: set --gyro-unit or "
             "--time-unit; raw counts need the scale of the data sheet, as in '0.061 deg/s'"
         )
+
+
+def fits_milliseconds(samples: Samples, options: ReadOptions) -> bool:
+    """Whether gravity or the field turns as the gyro says, once seconds are taken as ms."""
+    steps = np.diff(samples.stamp[:2000].astype(float)) / 1e12
+    if not len(steps) or np.median(steps) < 0.99 / _FASTEST:
+        return False
+    with np.errstate(all="ignore"):
+        faster = replace(samples, stamp=samples.stamp // 1000)
+        bins = _binned(faster, options.gyro_scale or 1.0, 1.0)
+        if bins is None:
+            return False
+        agreement, excess = max(_excess(bins, bins.acc), _excess(bins, bins.mag))
+    return agreement > _AGREEMENT and 1 / _NEAR < excess < _NEAR / _DEGREE  # It may be in deg/s.
 
 
 def _too_fast(bins: _Bins, fastest: float, is_stated: bool) -> str:

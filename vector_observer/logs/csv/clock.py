@@ -23,6 +23,7 @@ Rows = NDArray[np.intp]
 
 _EXACT_BELOW = 2.0**50  # ns; up to here a float's rounding error stays under half a nanosecond
 _LIMIT = 9e18  # ns; what fits in 64 bits
+_SLOW_STEP = 0.12  # s; few log this slowly, and in ms it is the 8 kHz of a fast gyro
 _COUNTER_BITS = (16, 24, 32)
 _LONGEST_WRAPPED_STEP = 2e9  # ns
 
@@ -107,7 +108,14 @@ class Clocks:
                 unit = times.infer_unit(values[np.isfinite(values)], named_t)
             except ValueError as error:
                 raise InputError(f"column '{column.name}' {error}") from error
-            if not (named_t and unit == "s"):
+            steps = np.diff(values[np.isfinite(values)])
+            step = float(np.median(steps)) if len(steps) else 0.0
+            if unit == "s" and _SLOW_STEP < step < 1:
+                self.notes.append(
+                    f"'{column.name}' is taken to be in s, which gives only {1 / step:.3g} Hz; "
+                    f"for {1000 / step:.0f} Hz, give --time-unit ms"
+                )
+            elif not (named_t and unit == "s"):
                 self.notes.append(f"'{column.name}' is taken to be in {unit}; --time-unit sets it")
             self._inferred[column.name] = unit
         return units.factor("time", self._inferred[column.name]) or 1.0

@@ -32,6 +32,12 @@ def read_chunks(
         waiting += [block["reference"]] if "reference" in block else []
         if samples is None:
             continue
+        if table.assumes_seconds and physics.fits_milliseconds(samples, options):
+            raise InputError(
+                f"{table.path}: the times state no unit, and the gyro fits the turning of gravity "
+                "or the field if they are milliseconds: give --time-unit ms; "
+                "if they are seconds, give --time-unit s and the --gyro-unit"
+            )
         rows += len(samples)
         if last:
             yield last

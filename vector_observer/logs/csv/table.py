@@ -116,6 +116,11 @@ class Table:
         """About how many samples of its first sensor the whole file has, by those so far."""
         return round(self._counted * max(unpacking.size(self.path) / max(self._characters, 1), 1))
 
+    @property
+    def assumes_seconds(self) -> bool:
+        """Whether the times so far state no unit, and were taken to be in seconds."""
+        return "s" in self._time_units.values()
+
     def frame(self, sensor: str) -> str:
         """The sensor's frame id, where the file has one."""
         vector = self.layout.vectors.get(sensor)
