@@ -30,7 +30,8 @@ def test_degrees_without_a_magnetometer_are_noticed_in_csv_and_in_a_bag(tmp_path
     path = write(tmp_path, {"a.csv": table("t,gx,gy,gz,ax,ay,az", slow.t, slow.dps, slow.acc)})
     recording = read(path)
     assert recording.notes == (
-        "the gyro was assumed to be in rad/s, but a steady 30 rad/s suggests --gyro-unit deg/s",
+        "the gyro was assumed to be in rad/s, but a steady 30 rad/s suggests --gyro-unit deg/s"
+        ", or else mrad/s or raw counts",
     )
     assert_motion(read(path, ReadOptions(gyro_unit="deg/s")), 10)
     write_recording(recording, tmp_path / "a.mcap")
@@ -45,6 +46,7 @@ def test_degrees_without_a_magnetometer_are_noticed_in_csv_and_in_a_bag(tmp_path
         (57.3, {}, "57 times .* --gyro-unit deg/s"),
         (57.3, {"gyro_scale": 0.01745}, "^$"),
         (1, {"gyro_scale": 0.01745}, "0.017 times .* check gyro_scale"),
+        (1000, {}, "1000 times .* mrad/s"),
         (57.3 * 131, {}, "raw counts"),
     ],
 )
@@ -89,3 +91,12 @@ def test_milliseconds_that_step_by_less_than_one_are_told_by_the_motion(tmp_path
     slow = read(write(tmp_path, {"s.csv": table(top, t * 1000, gyr / 1000, acc)}))
     np.testing.assert_allclose(slow.samples.stamp / 1e12, t, atol=1e-9)
     assert f"for {rate} Hz, give --time-unit ms" in slow.notes[0]
+
+
+def test_degrees_are_not_advised_where_they_would_still_be_too_fast(tmp_path):
+    m = motion()
+    path = write(tmp_path, {"a.csv": table("t,gx,gy,gz,ax,ay,az", m.t, m.gyr * 1000, m.acc)})
+    (note,) = read(path).notes
+    assert "mrad/s" in note
+    assert "suggests" not in note
+    assert_motion(read(path, ReadOptions(gyro_unit="mrad/s")))

@@ -89,25 +89,32 @@ class Check:
             return None
         # A multirotor's accelerometer turns less than it does, and a car's leans more.
         if agreement > _AGREEMENT and (excess < 1 / _FAR or (excess > _FAR and fastest > 1)):
-            sign = f"a turn {excess:.2g} times that which gravity or the field shows"
+            times = f"{excess:.2g}" if excess < 10 else f"{excess:.0f}"
+            sign, other = f"a turn {times} times that which gravity or the field shows", ""
         elif sign := _too_fast(bins, fastest, self._is_stated):
-            excess = 1 / _DEGREE if fastest * _DEGREE < _FULL_SCALE else math.inf
+            # Only the size speaks here, and deg/s is no answer if it leaves that too large.
+            in_degrees = bins._replace(gyr=bins.gyr * _DEGREE)
+            excess = math.inf if _too_fast(in_degrees, fastest * _DEGREE, False) else 1 / _DEGREE
+            other = ", or else mrad/s or raw counts"
         else:
             return None
         self._gyro_is_judged = True
         is_degrees = 1 < excess < _NEAR / _DEGREE and self._scale == 1
-        return self._gyro_note(sign, is_degrees and (not self._unit or self._unit.factor == 1))
+        return self._gyro_note(
+            sign, is_degrees and (not self._unit or self._unit.factor == 1), other
+        )
 
-    def _gyro_note(self, sign: str, is_degrees: bool) -> str:
+    def _gyro_note(self, sign: str, is_degrees: bool, other: str) -> str:
         if is_degrees:
             how = "is said" if self._is_stated else "was assumed"
             remedy = "--gyro-unit deg/s" if self._unit else f"deg/s: -p gyro_scale:={_DEGREE:.7f}"
-            return f"the gyro {how} to be in rad/s, but {sign} suggests {remedy}"
+            return f"the gyro {how} to be in rad/s, but {sign} suggests {remedy}{other}"
         if self._unit is None or self._scale != 1:
             return f"the gyro's scale is wrong, as it gives {sign}: check gyro_scale"
         return (
-            f"the gyro's unit or the time's is wrong, as they give {sign}: set --gyro-unit or "
-            "--time-unit; raw counts need the scale of the data sheet, as in '0.061 deg/s'"
+            f"the gyro's unit or the time's is wrong, as they give {sign}: set --gyro-unit "
+            "(deg/s, mrad/s, mdps) or --time-unit; raw counts need the scale of the data sheet, "
+            "as in '0.061 deg/s'"
         )
 
 

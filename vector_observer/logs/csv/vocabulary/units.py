@@ -63,7 +63,7 @@ _FACTORS = {
 EXAMPLES = {
     "velocity": "m/s, cm/s, km/h, mph or knots",
     "time": "s, ms, us or ns",
-    "gyro": "rad/s, deg/s, mdps or rpm",
+    "gyro": "rad/s, deg/s, mrad/s, mdps or rpm",
     "accel": "m/s^2, g, mg or counts",
     "mag": "T, mT, uT, nT, gauss, mgauss or counts",
 }
