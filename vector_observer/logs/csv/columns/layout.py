@@ -8,7 +8,7 @@ import numpy as np
 
 from vector_observer.core.parameters.coefficients import GRAVITY
 from vector_observer.errors import InputError
-from vector_observer.logs.csv.columns import advice, request, times
+from vector_observer.logs.csv.columns import advice, request, scales, times
 from vector_observer.logs.csv.columns.candidates import Candidate, candidates, is_ros_imu
 from vector_observer.logs.csv.columns.contents import AXES, Contents
 from vector_observer.logs.csv.columns.request import CHOSEN, VELOCITIES
@@ -198,6 +198,8 @@ def _factors(
     stated = next((column for column in columns if column.unit), columns[0])
     if sensor == "reference":
         factors = [1.0] * len(columns)
+    elif scale := scales.stated(contents, columns, options, notes):
+        factors = [scale] * 3
     elif sensor == "accel" and (options.accel_unit or stated.unit).casefold() in units.COUNTS:
         factors = [_per_count(contents, columns, notes)] * 3
     elif sensor == "mag" and not options.mag_unit and not units.factor("mag", stated.unit or "T"):
