@@ -74,7 +74,8 @@ class Sensors:
     @property
     def gyro_unit(self) -> physics.GyroUnit:
         vector = self.table.layout.vectors["gyro"]
-        return physics.GyroUnit(abs(vector.factors[0]), any(c.unit for c in vector.columns))
+        factor = abs(vector.factors[0])
+        return physics.GyroUnit(factor, factor != 1 or any(c.unit for c in vector.columns))
 
     @property
     def mag_frame(self) -> str:
