@@ -326,11 +326,12 @@ def test_an_id_that_names_no_second_imu_leaves_every_row(tmp_path):
         assert_motion(read(write(tmp_path, {"log.csv": text})))
 
 
-@pytest.mark.parametrize("every", [1, 100])
-def test_an_echo_is_read_past_its_reports_of_lost_messages(tmp_path, every):
+@pytest.mark.parametrize(("every", "quote"), [(1, ""), (100, ""), (100, '"')])
+def test_an_echo_is_read_past_its_reports_of_lost_messages(tmp_path, every, quote):
     stamps = np.column_stack(np.divmod(M.ticks(1e9, EPOCH * 10**9), 10**9))
     rows = table("", stamps, "imu", XYZW, NINE, M.gyr, NINE, M.acc, NINE).splitlines(keepends=True)
     lost = "A message was lost!!!\n\ttotal count change:1\n\ttotal count: 12---\n"
+    lost = "".join(f"{quote}{line}{quote}\n" for line in lost.splitlines())
     text = "".join(lost * (n % every == 0) + row for n, row in enumerate(rows))
     assert_motion(read(write(tmp_path, {"echo.csv": text})), reference=True)
 

@@ -24,7 +24,7 @@ from vector_observer.logs.csv.vocabulary.exports import REMARKS
 _EMPTY_TEXT = "-nan"
 _NOT_A_NUMBER = re.compile(r"n/?a|#n/a|#[\w/]+[!?]|null|none|--?|[-+]?nan(\(\w*\))?|ovf", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d+)?")
-_COMMENT = re.compile(rf"\s*(#(?![A-Z/]+[!?0A])|//|```|{'|'.join(REMARKS)})")
+_COMMENT = re.compile(r'\s*(#(?![A-Z/]+[!?0A])|//|```|"?\s*(' + "|".join(REMARKS) + "))")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TOLERATED = 0.01  # the share of rows that may be unreadable
 _TIME_WIDTH = 48  # characters
