@@ -39,3 +39,8 @@ def test_the_parameters_are_not_applied_on_top_of_the_header(tmp_path):
     options = ReadOptions(gyro_scale=np.radians(0.0625), accel_scale=G / 2000)
     samples = read(log(tmp_path, SCALES[0], *COUNTS), options).samples
     np.testing.assert_array_equal((samples.gyr, samples.acc), COUNTS)
+
+
+def test_counts_with_spaces_between_thousands_are_scaled(tmp_path):
+    acc = [[f"{count:_}".replace("_", " ") for count in row] for row in COUNTS[1].tolist()]
+    assert_motion(read(log(tmp_path, SCALES[0], COUNTS[0], acc)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -18,6 +19,7 @@ from vector_observer.logs.csv.text.lines import Block
 _TOP_BLOCK = 1 << 16  # characters
 _TOP_LIMIT = 1 << 22
 _PREVIEW_ROWS = 200
+_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
 
 class Sheet:
@@ -93,6 +95,6 @@ class Sheet:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return float(_THOUSANDS.sub("", cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return float(dates.as_seconds(cell) or math.nan)
