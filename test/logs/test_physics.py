@@ -8,6 +8,7 @@ import pytest
 
 from test.logs.csv.motion import G, assert_motion, motion, table, write
 from vector_observer.core.intake.samples import Samples
+from vector_observer.errors import InputError
 from vector_observer.logs import physics
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.read import read
@@ -29,7 +30,8 @@ def test_degrees_without_a_magnetometer_are_noticed_in_csv_and_in_a_bag(tmp_path
     path = write(tmp_path, {"a.csv": table("t,gx,gy,gz,ax,ay,az", slow.t, slow.dps, slow.acc)})
     recording = read(path)
     assert recording.notes == (
-        "the gyro was assumed to be in rad/s, but a steady 30 rad/s suggests --gyro-unit deg/s",
+        "the gyro was assumed to be in rad/s, but a steady 30 rad/s suggests --gyro-unit deg/s"
+        ", or else mrad/s or raw counts",
     )
     assert_motion(read(path, ReadOptions(gyro_unit="deg/s")), 10)
     write_recording(recording, tmp_path / "a.mcap")
@@ -44,6 +46,7 @@ def test_degrees_without_a_magnetometer_are_noticed_in_csv_and_in_a_bag(tmp_path
         (57.3, {}, "57 times .* --gyro-unit deg/s"),
         (57.3, {"gyro_scale": 0.01745}, "^$"),
         (1, {"gyro_scale": 0.01745}, "0.017 times .* check gyro_scale"),
+        (1000, {}, "1000 times .* mrad/s"),
         (57.3 * 131, {}, "raw counts"),
     ],
 )
@@ -71,3 +74,29 @@ def test_real_recordings_pass_and_fail_in_degrees(data):
         assert not physics.Check(ReadOptions())(samples)
         in_degrees = dataclasses.replace(samples, gyr=np.degrees(samples.gyr))
         assert "deg/s" in physics.Check(ReadOptions())(in_degrees)[0]
+
+
+@pytest.mark.parametrize(("name", "rate"), [("t", 2000), ("time", 8000)])
+def test_milliseconds_that_step_by_less_than_one_are_told_by_the_motion(tmp_path, name, rate):
+    t = np.arange(2 * rate) / rate
+    roll, noise = 0.3 * np.sin(3 * t), np.random.default_rng(0).normal(0, 0.1, (len(t), 3))
+    gyr = np.outer(0.9 * np.cos(3 * t), [1, 0, 0])
+    acc = G * np.c_[0 * t, np.sin(roll), np.cos(roll)] + noise
+    top = f"{name},gx,gy,gz,ax,ay,az"
+    path = write(tmp_path, {"ms.csv": table(top, t * 1000, gyr, acc)})
+    with pytest.raises(InputError, match="give --time-unit ms"):
+        read(path)
+    stamp = read(path, ReadOptions(time_unit="ms")).samples.stamp
+    np.testing.assert_allclose(stamp / 1e9, t, atol=1e-9)
+    slow = read(write(tmp_path, {"s.csv": table(top, t * 1000, gyr / 1000, acc)}))
+    np.testing.assert_allclose(slow.samples.stamp / 1e12, t, atol=1e-9)
+    assert f"for {rate} Hz, give --time-unit ms" in slow.notes[0]
+
+
+def test_degrees_are_not_advised_where_they_would_still_be_too_fast(tmp_path):
+    m = motion()
+    path = write(tmp_path, {"a.csv": table("t,gx,gy,gz,ax,ay,az", m.t, m.gyr * 1000, m.acc)})
+    (note,) = read(path).notes
+    assert "mrad/s" in note
+    assert "suggests" not in note
+    assert_motion(read(path, ReadOptions(gyro_unit="mrad/s")))

@@ -21,6 +21,7 @@ CSV = b"t,gx,gy,gz,ax,ay,az\n0,0,0,0,0,0,9.8\n0.01,0,0,0,0,0,9.8\n"
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not a ROS bag, a ULog"),
         (gzip.compress(b"#ROSBAG V2.0\n", mtime=0), "something other than CSV: unpack"),
         (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
+        (b"---\nangular_velocity:\n  x: 0.0\n  y: 0.0\n  z: 0.1\n", "topic echo --csv"),
         (b"#ROSRECORD V1.2\n", "older than version 2.0"),
         (b"#ROSBAG V2.0\n", "corrupt"),
         (b"\x89MCAP0\r\n", "cut short before its first IMU message"),
@@ -78,3 +79,12 @@ def test_every_real_recording_reads_with_no_options(data):
         assert 5 < gravity < 20, path  # m/s², not g
         assert 1e6 < np.median(np.diff(recording.samples.stamp)) < 2e8, path
         assert not any("warning" in note for note in recording.notes), path
+
+
+@pytest.mark.parametrize(("kind", "column"), [("world", "ve,"), ("body", "body_vx,")])
+def test_a_velocity_topic_is_not_dropped_in_silence_for_csv(tmp_path, kind, column):
+    (tmp_path / "a.csv").write_bytes(CSV)
+    recording = read(tmp_path / "a.csv", ReadOptions(**{f"{kind}_velocity_topic": "/odom"}))
+    assert len(recording.samples) == 2
+    assert "/odom does not apply to CSV" in recording.notes[0]
+    assert column in recording.notes[0]

@@ -261,3 +261,85 @@ def test_a_damaged_zip_gives_the_motion_or_a_message(tmp_path):
     (tmp_path / "cut.zip").write_bytes(data[:-30])
     with pytest.raises(InputError, match="damaged or cut short"):
         read(tmp_path / "cut.zip")
+
+
+@pytest.mark.parametrize("command", ["calibrate", "tune"])
+def test_no_parameter_file_replaces_a_zip_or_a_sensors_file(tmp_path, capsys, command):
+    gyro = write(tmp_path / "run", PHYPHOX)
+    archive = zipped(tmp_path / "run.zip", PHYPHOX)
+    for given, output in (
+        (archive, archive),
+        (archive / "My run", archive),
+        (gyro.parent, gyro),
+        (gyro, gyro.with_name("Accelerometer.csv")),
+    ):
+        assert main([command, str(given), "-o", str(output)]) == 1
+        assert "would overwrite an input" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("own", [M.q[::-1], M.q * 0], ids=["an estimate", "not filled in"])
+def test_ground_truth_wins_over_the_imus_own_attitude(tmp_path, own):
+    imu = table("t,gx,gy,gz,ax,ay,az,qw,qx,qy,qz", M.t + EPOCH, M.gyr, M.acc, own)
+    other = table("", M.t + EPOCH, M.acc, XYZW[::-1], separator=" ")
+    write(tmp_path, {"imu.csv": imu, "gt.csv": TRUTH, "orientation.txt": other})
+    assert_motion(read(tmp_path), reference=True)
+
+
+def test_the_filter_is_not_scored_against_its_own_output(tmp_path):
+    write(tmp_path, {"imu.csv": IMU0})
+    for _ in range(2):  # Nor does that count as an input, which could not be replaced.
+        assert main(["replay", str(tmp_path), "-o", str(tmp_path / "attitude.tum")]) == 0
+    assert read(tmp_path).reference is None
+
+
+def test_refusals_that_columns_cannot_mend_name_the_cause(tmp_path):
+    files = {f"{name[:3]}/data.csv": PHYPHOX[name] for name in list(PHYPHOX)[:2]}
+    gyro = write(tmp_path / "run", files)
+    with pytest.raises(InputError, match="the gyro's file with --accel-file"):
+        read(tmp_path / "run")
+    assert_motion(read(gyro, ReadOptions(accel_file=tmp_path / "run/Acc/data.csv")))
+    angles = write(tmp_path, {"gt.csv": table("t,roll,pitch,yaw", M.t, M.gyr), "imu.csv": IMU0})
+    with pytest.raises(InputError, match="angles are not read"):
+        read(tmp_path / "imu.csv", ReadOptions(reference=str(angles)))
+
+
+def gyro_and_accel(folder, gyro, accel):
+    files = {gyro: table("t,gx,gy,gz", M.t, M.gyr), accel: table("t,ax,ay,az", M.t, M.acc)}
+    return write(folder, files)
+
+
+@pytest.mark.parametrize("form", ["run{0}_{1}.csv", "{1}_run_{0}.csv", "{1}{0}.csv", "{0}{1}.csv"])
+def test_a_lone_file_of_another_run_is_joined_only_if_asked(tmp_path, form):
+    accel = form.format(2, "acc")
+    gyro = gyro_and_accel(tmp_path, form.format(1, "gyro"), accel)
+    for path in (gyro, tmp_path):
+        with pytest.raises(InputError, match=f"{accel} is numbered as another.*--accel-file"):
+            read(path)
+    assert_motion(read(gyro, ReadOptions(accel_file=tmp_path / accel)))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("gyro_100Hz.csv", "acc_50Hz.csv"),
+        ("run01_gyro.csv", "run1_acc.csv"),
+        ("bmg250_gyro.csv", "adxl345_acc.csv"),
+        ("gyro_20240131_120000.csv", "acc_20240131_120001.csv"),
+    ],
+)
+def test_other_numbers_in_the_names_do_not_part_a_recording(tmp_path, names):
+    assert_motion(read(gyro_and_accel(tmp_path, *names)))
+
+
+def test_a_reference_without_times_needs_the_rows_of_the_imu_or_its_own_rate(tmp_path):
+    imu = write(tmp_path, {"imu.csv": table("gx,gy,gz,ax,ay,az", M.gyr, M.acc)})
+    options = ReadOptions(rate=50, reference=str(tmp_path / "gt.csv"))
+    for top, q in (("", M.q), ("Sample rate: 25 Hz\n", SLOW.q)):
+        write(tmp_path, {"gt.csv": table(top + "qw,qx,qy,qz", q)})
+        assert_motion(read(imu, options), reference=True)
+    write(tmp_path, {"gt.csv": table("qw,qx,qy,qz", SLOW.q)})
+    with pytest.raises(InputError, match=r"126 rows and the IMU 251.*Sample rate"):
+        read(imu, options)
+    found = read(tmp_path, ReadOptions(rate=50))
+    assert_motion(found)
+    assert "126 rows and the IMU 251" in "".join(found.notes)

@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from vector_observer.core.intake.samples import NO_STAMP, Stamps
+from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs.csv.columns import times
 from vector_observer.logs.csv.columns.contents import Contents
@@ -23,6 +23,7 @@ Rows = NDArray[np.intp]
 
 _EXACT_BELOW = 2.0**50  # ns; up to here a float's rounding error stays under half a nanosecond
 _LIMIT = 9e18  # ns; what fits in 64 bits
+_SLOW_STEP = 0.12  # s; few log this slowly, and in ms it is the 8 kHz of a fast gyro
 _COUNTER_BITS = (16, 24, 32)
 _LONGEST_WRAPPED_STEP = 2e9  # ns
 
@@ -93,6 +94,7 @@ class Clocks:
             else:
                 time, fraction = stamp, vector.header.get("nanosec")
         assert time is not None
+        _refuse_reversed(time, cells.values[time.position][rows])
         if times.is_date(self._contents, time):
             return Clock(time, 1e9, None, is_date=True)
         _refuse_rounded(time, cells.times[time.position][rows])
@@ -106,7 +108,14 @@ class Clocks:
                 unit = times.infer_unit(values[np.isfinite(values)], named_t)
             except ValueError as error:
                 raise InputError(f"column '{column.name}' {error}") from error
-            if not (named_t and unit == "s"):
+            steps = np.diff(values[np.isfinite(values)])
+            step = float(np.median(steps)) if len(steps) else 0.0
+            if unit == "s" and _SLOW_STEP < step < 1:
+                self.notes.append(
+                    f"'{column.name}' is taken to be in s, which gives only {1 / step:.3g} Hz; "
+                    f"for {1000 / step:.0f} Hz, give --time-unit ms"
+                )
+            elif not (named_t and unit == "s"):
                 self.notes.append(f"'{column.name}' is taken to be in {unit}; --time-unit sets it")
             self._inferred[column.name] = unit
         return units.factor("time", self._inferred[column.name]) or 1.0
@@ -121,6 +130,11 @@ def _to_stamps(column: Column, unit: float, cells: Cells, rows: Rows) -> Stamps:
     scale, written = Decimal(unit), cells.times[column.position][rows[rounded]]
     stamps[rounded] = [round(Decimal(text) * scale) for text in written.tolist()]
     return np.where(valid, stamps, NO_STAMP)
+
+
+def _refuse_reversed(column: Column, values: Floats) -> None:
+    if (values[1:] < values[:-1]).sum() > max(2, 0.9 * len(values)):
+        raise InputError(f"the times in '{column.name}' run backwards: put the oldest row first")
 
 
 def _refuse_rounded(column: Column, written: NDArray[np.str_]) -> None:

@@ -16,10 +16,15 @@ from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Recording, Reference
 
 
-def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterator[Recording]:
-    """The recording in pieces of a few megabytes of the gyro's text."""
+def read_chunks(
+    files: FileSet, options: ReadOptions, reference: bool, given: Reference | None
+) -> Iterator[Recording]:
+    """The recording in pieces of a few megabytes of the gyro's text.
+
+    `given` is the reference that the user named, which must fit it.
+    """
     sensors = Sensors(files, options)
-    table, last = sensors.table, None
+    table, last, rows = sensors.table, None, 0
     check = physics.Check(options, sensors.gyro_unit)
     waiting: list[Readings] = []  # references from blocks that had no IMU sample
     for block in table:
@@ -27,6 +32,13 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
         waiting += [block["reference"]] if "reference" in block else []
         if samples is None:
             continue
+        if table.assumes_seconds and physics.fits_milliseconds(samples, options):
+            raise InputError(
+                f"{table.path}: the times state no unit, and the gyro fits the turning of gravity "
+                "or the field if they are milliseconds: give --time-unit ms; "
+                "if they are seconds, give --time-unit s and the --gyro-unit"
+            )
+        rows += len(samples)
         if last:
             yield last
         asked = bool(options.reference)
@@ -41,13 +53,15 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
             total_rows=table.expected_rows,
         )
         waiting = []
-    notes = [*files.notes, *table.notes]
+    notes = [*files.notes, *table.notes, *_ignored_options(options)]
     if last is None:
         raise InputError(f"{table.path} has no rows with a gyro sample. {' '.join(notes)}".strip())
     notes += sensors.finish()
+    references.check_length(given, rows)
     if reference and sensors.reference_file:
         try:
             own, more = references.from_file(sensors.reference_file, options)
+            references.check_length(own, rows)
             last, notes = replace(last, reference=own), notes + more
         except InputError as error:
             notes.append(f"no reference is read, since {error}")
@@ -58,3 +72,16 @@ def read_chunks(files: FileSet, options: ReadOptions, reference: bool) -> Iterat
 def read_reference(path: Path, options: ReadOptions) -> tuple[Reference, list[str]]:
     """A reference from a file of its own, and the notes on that file."""
     return references.from_file(interpret(path, options), options)
+
+
+def _ignored_options(options: ReadOptions) -> list[str]:
+    """No error, as they may come from a node's parameter file."""
+    return [
+        f"the velocity topic {topic} does not apply to CSV, and was ignored: "
+        f"that velocity is read from the columns {own}, which --columns can name"
+        for topic, own in (
+            (options.world_velocity_topic, "ve,vn,vu"),
+            (options.body_velocity_topic, "body_vx,body_vy,body_vz"),
+        )
+        if topic
+    ]

@@ -14,6 +14,7 @@ from vector_observer.core.intake.samples import NO_STAMP, Floats, Stamps
 from vector_observer.errors import InputError
 from vector_observer.logs import unpacking
 from vector_observer.logs.csv.clock import Clocks
+from vector_observer.logs.csv.columns import devices, request
 from vector_observer.logs.csv.columns import layout as csv_layout
 from vector_observer.logs.csv.columns.contents import Contents
 from vector_observer.logs.csv.columns.request import VELOCITIES
@@ -68,7 +69,10 @@ class Table:
         self._counted = self._timeless = self._characters = 0
         self._time_units: dict[str, str] = beside._time_units if beside else {}
         try:
-            self._device = self._choose_device(options.imu_topic if beside is None else None)
+            known = request.columns(contents, options, (*needed, *optional))
+            readings = [c for sensor in needed for c in known if c.sensor == sensor]
+            asked = options.imu_topic if beside is None else None
+            self._device = devices.choose(contents, readings, asked, self._notes)
             options = replace(options, imu_topic=None) if self._device else options
             self.layout = csv_layout.choose(contents, options, needed, optional)
         except InputError as error:
@@ -100,6 +104,8 @@ class Table:
         """What was chosen, and found wrong in the rows so far."""
         faults = [self._parser.faults()] if self._parser.unreadable else []
         faults += [f"{fault}; such cells are left out" for fault in self._parser.spoiled.values()]
+        if strays := sorted(self.contents.sheet.strays):
+            faults.append(f"rows left out, their label too rare for a sensor's: {strays[0][:40]!r}")
         if self._timeless:
             faults.append(f"rows left out, their time empty or out of range: {self._timeless}")
         chosen = [*self.layout.notes, *self._notes, *self._clocks.notes]
@@ -110,29 +116,16 @@ class Table:
         """About how many samples of its first sensor the whole file has, by those so far."""
         return round(self._counted * max(unpacking.size(self.path) / max(self._characters, 1), 1))
 
+    @property
+    def assumes_seconds(self) -> bool:
+        """Whether the times so far state no unit, and were taken to be in seconds."""
+        return "s" in self._time_units.values()
+
     def frame(self, sensor: str) -> str:
         """The sensor's frame id, where the file has one."""
         vector = self.layout.vectors.get(sensor)
         column = vector.header.get("frame") if vector else None
         return "".join(self.contents.sheet.cells(column.position)[:1]) if column else ""
-
-    def _choose_device(self, asked: str | None) -> tuple[int, str] | None:
-        """Where several sensors take turns in the rows: the column that says whose, and which."""
-        column = next((c for c in self.contents.columns if c.sensor == "device"), None)
-        seen = Counter(self.contents.sheet.cells(column.position) if column else ())
-        devices = sorted(name for name, count in seen.items() if count > max(seen.values()) / 10)
-        if column is None or not devices or (len(devices) == 1 and not asked):
-            return None
-        choices = f"--imu-topic can be {', '.join(devices[:12])}"
-        matching = [name for name in devices if asked in (None, name)]
-        matching = matching or [name for name in devices if asked and asked in name]
-        if not matching:
-            raise InputError(f"no rows have {asked} as their '{column.name}'; {choices}")
-        if len(devices) > 1:
-            self._notes.append(
-                f"reading the rows whose '{column.name}' is {matching[0]}; {choices}"
-            )
-        return column.position, matching[0]
 
     def _blocks(self) -> Iterator[Block]:
         sheet = self.contents.sheet

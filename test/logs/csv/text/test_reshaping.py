@@ -54,6 +54,10 @@ TEXTS = {
         "elapsed time,receive time,header.stamp,topic,value", FOXGLOVE, M.t, M.t + EPOCH, ""
     ),
     "colours": each("\x1b[32m" + " ".join(f"{name}:{{}}" for name in NAMES) + "\x1b[0m"),
+    "a row for each sensor, with no header": each(
+        "{0}\tTYPE_ACCELEROMETER\t{1}\t{2}\t{3}\t3\n{0}\tTYPE_GYROSCOPE\t{4}\t{5}\t{6}\t3"
+    ),
+    "a row for each sensor, named first": each("ACC,{0},{1},{2},{3}\nGYR,{0},{4},{5},{6}"),
     "a row for each sensor": long_table(
         "timestamp,sensor,x,y,z", {"GYRO": M.gyr, "ACC": M.acc}, M.ticks(1000, EPOCH * 1000)
     ),
@@ -73,3 +77,15 @@ def test_a_monitors_time_is_a_column_to_name(tmp_path, separator):
     with pytest.raises(InputError, match=r"no header.*7 columns begin with 1: 22:13:20.000, 2: "):
         read(path)
     assert_motion(read(path, ReadOptions(columns=tuple(zip(NAMES, "1234567", strict=True)))))
+
+
+@pytest.mark.parametrize("top", ["time,sensor,x,y,z\n", ""])
+@pytest.mark.parametrize(
+    ("label", "garbled"), [("ACC", "A"), ("ACC", "G"), ("ACC", "M"), ("raw_acc", "acc")]
+)
+def test_a_garbled_label_costs_only_its_row(tmp_path, top, label, garbled):
+    text = each("{0}," + label + ",{1},{2},{3}\n{0},GYR,{4},{5},{6}")
+    text = text.replace(f"\n0.2,{label},", f"\n0.2,{garbled},")
+    recording = read(write(tmp_path, {"log.csv": top + text}))
+    assert_motion(recording)
+    assert f"too rare for a sensor's: '{garbled}'" in "".join(recording.notes)

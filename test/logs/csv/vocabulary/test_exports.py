@@ -199,6 +199,9 @@ FILES = {
         *(M.ticks(1e9, EPOCH * 10**9), M.acc * FRD / G, M.gyr * FRD),
     ),
     "ros2 topic echo, reference": ROS2,
+    "ros2 topic echo of PX4": table(
+        "", M.ticks(1e6, EPOCH * 10**6), M.gyr * FRD, "4000,0", M.acc * FRD, "4000,0,0,1,1"
+    ),
     "ros2 topic echo through a spreadsheet, reference": ROS2.replace(",", ";").replace(".", ","),
     "a title above names that only the vendor explains": "Report,,,,,,,,\n,,,,,,,,\n" + PX4,
     "seconds and nanoseconds": table(
@@ -283,3 +286,67 @@ def test_an_acceleration_without_gravity_alone_is_refused(tmp_path, name):
     text = table("t," + xyz("g{}", name), M.t, M.gyr, M.free * 100)
     with pytest.raises(InputError, match="with gravity taken out"):
         read(write(tmp_path, {"log.csv": text}))
+
+
+@pytest.mark.parametrize(
+    ("mag", "attitude"),
+    [
+        ("log_sensor_mag_1.csv", "log_vehicle_attitude_groundtruth_0.csv"),
+        ("sensor_mag.csv", "log_estimator_attitude_1.csv"),
+    ],
+)
+def test_every_instance_from_ulog2csv_is_turned(tmp_path, mag, attitude):
+    top, stamps = "timestamp,timestamp_sample,", [M.ticks(1e6, 45_000_000)] * 2
+    files = {
+        "log_sensor_combined_0.csv": PX4,
+        mag: table(top + "device_id,x,y,z", *stamps, "7", M.mag * FRD / 100),
+        attitude: table(top + xyz("q[{}]", axes="0123"), *stamps, NED),
+    }
+    options = ReadOptions(mag_file=tmp_path / mag, reference=str(tmp_path / attitude))
+    assert_motion(read(write(tmp_path, files), options), mag=True, reference=True)
+
+
+def in_turns(*tables):
+    rows = zip(*(text.splitlines(keepends=True) for text in tables), strict=True)
+    return "SensorId,t,gx,gy,gz,ax,ay,az\n" + "".join(line for row in rows for line in row)
+
+
+def test_sensors_with_an_id_are_kept_apart(tmp_path):
+    text = in_turns(table("", "1", M.t, M.gyr, M.acc), table("", "2", M.t, -M.gyr, -M.acc))
+    path = write(tmp_path, {"log.csv": text})
+    assert_motion(read(path))
+    np.testing.assert_allclose(read(path, ReadOptions(imu_topic="2")).samples.acc, -M.acc)
+
+
+def test_an_id_that_names_no_second_imu_leaves_every_row(tmp_path):
+    for text in (
+        in_turns(table("", "1", M.t, ",,", M.acc), table("", "4", M.t, M.gyr, ",,")),
+        in_turns(table("", M.ticks(1), M.t, M.gyr, M.acc)),
+    ):
+        assert_motion(read(write(tmp_path, {"log.csv": text})))
+
+
+@pytest.mark.parametrize(("every", "quote"), [(1, ""), (100, ""), (100, '"')])
+def test_an_echo_is_read_past_its_reports_of_lost_messages(tmp_path, every, quote):
+    stamps = np.column_stack(np.divmod(M.ticks(1e9, EPOCH * 10**9), 10**9))
+    rows = table("", stamps, "imu", XYZW, NINE, M.gyr, NINE, M.acc, NINE).splitlines(keepends=True)
+    lost = "A message was lost!!!\n\ttotal count change:1\n\ttotal count: 12---\n"
+    lost = "".join(f"{quote}{line}{quote}\n" for line in lost.splitlines())
+    text = "".join(lost * (n % every == 0) + row for n, row in enumerate(rows))
+    assert_motion(read(write(tmp_path, {"echo.csv": text})), reference=True)
+
+
+@pytest.mark.parametrize("name", ["id", "IMU", "sensor"])
+@pytest.mark.parametrize("ids", ["12", "AB"])
+def test_a_bare_id_keeps_apart_sensors_that_read_differently(tmp_path, name, ids):
+    text = in_turns(table("", ids[0], M.t, M.gyr, M.acc), table("", ids[1], M.t, M.gyr, M.acc + 1))
+    path = write(tmp_path, {"log.csv": text.replace("SensorId", name)})
+    assert_motion(read(path))
+    np.testing.assert_allclose(read(path, ReadOptions(imu_topic=ids[1])).samples.acc, M.acc + 1)
+
+
+@pytest.mark.parametrize("period", [2, 16, 1000])
+def test_a_bare_id_that_counts_leaves_every_row(tmp_path, period):
+    acc = M.acc + np.random.default_rng(0).normal(0, 0.005, M.acc.shape)
+    text = table("id,t,gx,gy,gz,ax,ay,az", np.arange(len(M.t)) % period, M.t, M.gyr, acc)
+    assert_motion(read(write(tmp_path, {"log.csv": text})))

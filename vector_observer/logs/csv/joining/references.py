@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from vector_observer.core.algebra import quaternions
 from vector_observer.core.intake.samples import Floats
 from vector_observer.errors import InputError
+from vector_observer.logs.axes import ros_attitude
 from vector_observer.logs.csv.columns.contents import Contents
 from vector_observer.logs.csv.columns.layout import Vector
 from vector_observer.logs.csv.table import Readings, Table
 from vector_observer.logs.options import ReadOptions
 from vector_observer.logs.recording import Reference
 
-_NED_TO_ENU = (0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0)
-_FLU_TO_FRD = (0.0, 1.0, 0.0, 0.0)
+_SPARE_ROWS = 2  # that one file may have more, as where logging stopped
 
 
 def in_rows(table: Table, found: Readings, gyro: Readings, is_asked_for: bool) -> Reference | None:
@@ -53,6 +51,16 @@ def from_file(contents: Contents, options: ReadOptions) -> tuple[Reference, list
         return _read(contents, replace(options, reference=None))
 
 
+def check_length(reference: Reference | None, rows: int) -> None:
+    """Raises InputError if a reference matched row by row has not about the IMU's `rows`."""
+    if reference and reference.by_row and abs(len(reference.stamp) - rows) > _SPARE_ROWS:
+        raise InputError(
+            f"the reference {reference.name} has {len(reference.stamp)} rows and the IMU {rows}, "
+            "so --sample-rate cannot match them row by row: give the reference a time column, "
+            "or a line such as 'Sample rate: 100 Hz' above its header"
+        )
+
+
 def _read(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str]]:
     table = Table(contents, options, ("reference",))
     vector = table.layout.vectors["reference"]
@@ -61,12 +69,10 @@ def _read(contents: Contents, options: ReadOptions) -> tuple[Reference, list[str
     if found is None or np.isnan(quaternion := _quaternions(vector, found)).all():
         raise InputError(f"{table.path} has no rows with a quaternion")
     name = f"{vector} of {'/'.join(table.path.parts[-1 - (table.path.stem == 'data') :])}"
-    return Reference(name, found.stamp, quaternion), table.notes
+    return Reference(name, found.stamp, quaternion, by_row=bool(options.rate)), table.notes
 
 
 def _quaternions(vector: Vector, found: Readings) -> Floats:
     valid = np.isfinite(found.value).all(axis=1) & found.value.any(axis=1)
     quaternion = np.where(np.reshape(valid, (-1, 1)), found.value, np.nan)
-    if vector.columns[0].ned:
-        return quaternions.multiply(quaternions.multiply(_NED_TO_ENU, quaternion), _FLU_TO_FRD)
-    return quaternion
+    return ros_attitude(quaternion) if vector.columns[0].ned else quaternion

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -18,6 +19,7 @@ from vector_observer.logs.csv.text.lines import Block
 _TOP_BLOCK = 1 << 16  # characters
 _TOP_LIMIT = 1 << 22
 _PREVIEW_ROWS = 200
+_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
 
 class Sheet:
@@ -25,13 +27,14 @@ class Sheet:
 
     def __init__(self, path: Path, wanted: frozenset[str] = frozenset()) -> None:
         self.path = path
+        self.strays: set[str] = set()  # garbled labels, whose rows are left out
         self._reshapes: list[reshaping.Reshape] = []
         top = self._top()
         if reshape := reshaping.for_lines(top):
             self._reshapes.append(reshape)
             top = self._top()
         self._find_table(top, wanted)
-        if reshape := reshaping.for_header(path, self.header, self.rows):
+        if reshape := reshaping.for_header(path, self.header, self.rows, self.strays):
             self._reshapes.append(reshape)
             self._find_table(self._top(), wanted)
 
@@ -58,6 +61,12 @@ class Sheet:
             [_number(row[i]) for row in rows for i in positions], (-1, len(positions))
         )
         return np.asarray(table[(np.abs(table) < 1e100).all(axis=1)], float)
+
+    def numbers_by(self, key: int, position: int) -> list[tuple[str, float]]:
+        """The first numbers of one column, each with its row's cell in another."""
+        rows = (row for row in self.rows if len(row) > max(key, position))
+        pairs = ((row[key], _number(row[position])) for row in rows)
+        return [(cell, number) for cell, number in pairs if abs(number) < 1e100]
 
     def _all(self, size: int | None = None) -> Iterable[Block]:
         blocks: Iterable[Block] = lines.blocks(self.path, size)
@@ -86,6 +95,6 @@ class Sheet:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return float(_THOUSANDS.sub("", cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return float(dates.as_seconds(cell) or math.nan)
