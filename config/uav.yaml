@@ -4,12 +4,12 @@
   ros__parameters:
     preset: uav
 
-    k_alpha: 0.5  # 1/s: for a quiet body; manoeuvres lower it several times
-    k_beta: 0.2  # 1/s: outdoors the field is even, so heading follows it in about 5 s
-    gyro_noise: 0.003  # rad/√s: vibration included
+    k_alpha: 0.48  # 1/s: for a quiet body; manoeuvres lower it several times
+    k_beta: 0.17  # 1/s: outdoors the field is even, so heading follows it in about 6 s
+    gyro_noise: 0.0035  # rad/√s: vibration included
     gyro_scale_error: 0.0042  # √s
     acceleration_tolerance: 2.0  # m/s²
-    bias_stddev: 0.014  # rad/s: autopilots calibrate the gyro at power-up
+    bias_stddev: 0.012  # rad/s: autopilots calibrate the gyro at power-up
     turn_bias_drift: 0.00015  # 1/√s: lets the bias take up errors of scale in long turns
     mag_tolerance: 0.049  # narrow, to keep the motors' field out
     max_speed_change: 60.0  # m/s: raise it for a faster aircraft

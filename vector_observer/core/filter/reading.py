@@ -31,7 +31,7 @@ HEADING_FLOOR = math.radians(1.0)  # the same for a calibrated magnetometer
 SMALL_IRON = 0.14  # of the field's strength; soft iron and an uneven field mimic less
 
 _PER_SPEED = 0.0099  # rad of tilt for each m/s of innovation
-_PER_LEAN = 0.06  # rad for each m/s² that lasts
+_PER_LEAN = 0.055  # rad for each m/s² that lasts
 _THROWN = 0.27  # of the square of the angle by which the heading has been thrown over
 _DECLINATION = 0.15  # rad, the usual error of the parameter
 

@@ -19,14 +19,14 @@ PRESETS: dict[str, dict[str, Value]] = {
     "plain": {"k_alpha": 0.2, "k_beta": 0.1, "l_alpha": 0.001, "l_beta": 0.002, **NO_EXTENSIONS},
     "default": {},
     "uav": {
-        "k_alpha": 0.5,
-        "k_beta": 0.2,
-        "gyro_noise": 0.003,
+        "k_alpha": 0.48,
+        "k_beta": 0.17,
+        "gyro_noise": 0.0035,
         "gyro_scale_error": 0.0042,
         "acceleration_tolerance": 2.0,
         "turn_bias_drift": 0.00015,
         "mag_tolerance": 0.049,
-        "bias_stddev": 0.014,
+        "bias_stddev": 0.012,
         "max_speed_change": 60.0,
     },
 }
