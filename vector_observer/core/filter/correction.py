@@ -139,6 +139,7 @@ def _measure_motion(
             if aiding.body.measured[i] > 0.0:
                 free_axis(k, x, b.cruise, m, c.body_velocity_axes[i])
         measure_cruise(k, x, b.cruise, m, c)
+        b.cruise.speed = 0.0 if is_used(aiding.body.aid, m) else square(x.cruise)
         if c.recovery:
             doubt_lasting_disagreement(k, b.recovery, m, b.cruise.unexplained)
 

@@ -19,6 +19,7 @@ from vector_observer.core.filter.nominal import (
     EAST,
     FIELD,
     IRON,
+    UNKNOWN_SPEED,
     UNKNOWN_VARIANCE,
     YAW,
     wrap,
@@ -32,12 +33,15 @@ SMALL_IRON = 0.14  # of the field's strength; soft iron and an uneven field mimi
 
 _PER_SPEED = 0.0099  # rad of tilt for each m/s of innovation
 _PER_LEAN = 0.055  # rad for each m/s² that lasts
+_GENTLE = 0.015  # rad: the acceleration that a fast vehicle builds up too slowly to be seen
 _THROWN = 0.27  # of the square of the angle by which the heading has been thrown over
 _DECLINATION = 0.15  # rad, the usual error of the parameter
 
 
 def tilt_allowance(cruise: Cruise) -> float:
-    return _PER_SPEED * _PER_SPEED * cruise.innovation + _PER_LEAN * _PER_LEAN * cruise.lean
+    seen = _PER_SPEED * _PER_SPEED * cruise.innovation + _PER_LEAN * _PER_LEAN * cruise.lean
+    under_way = cruise.speed / (cruise.speed + UNKNOWN_SPEED * UNKNOWN_SPEED)
+    return seen + _GENTLE * _GENTLE * under_way
 
 
 def iron_absence(b: Belief) -> float:

@@ -46,6 +46,8 @@ _TILT_RATE = 0.015  # 1/s at which a disagreement's square goes into the tilt's 
 _TUMBLING_RATE = 0.13  # 1/s more for a body that tumbles, which is no vehicle speeding up
 _BIAS_RATE = 1e-4  # 1/s³, the same into the bias's
 _WORST_GYRO = 0.42  # s²: times the square of the tumbling rate, what a poor gyro loses
+_CLIPPED_SHARE = 0.25  # of a disagreement, that counts while clipping may have leaned the force
+_BANKED = 1.1  # g, a lasting force that no error of tilt can mimic
 _SHOCK = 3.0  # g from one window to the next, beyond what is usual lately
 _SHOCK_TURN = 0.3  # rad per g beyond that, by which a shock may upset the gyro
 _WITNESSED = 0.3  # of max_speed_change, if the field shows the same tilt
@@ -99,7 +101,7 @@ def tilt_doubt(s: Recovery, c: Coefficients) -> float:
 def doubt_lasting_disagreement(k: Kalman, s: Recovery, m: Motion, unexplained: Vector) -> None:
     # A tilt shortens the force's vertical part, which a sensor that reads low must not mimic.
     low = GRAVITY * max(1.0 - s.length, 0.0)
-    time = m.time if s.since_blind > 0.5 * MOMENT else 0.0
+    time = m.time if s.since_blind > 0.5 * MOMENT else _CLIPPED_SHARE * m.time
     kept = 1.0 - share(m.time, LONG_MANOEUVRE)
     s.gained = _gain(s.gained, kept, m.acceleration, low, time)
     s.unexplained = _gain(s.unexplained, kept, unexplained, low, time)
@@ -154,7 +156,7 @@ def _misfit(x: Nominal, beta: Vector) -> float:
 
 def bias_doubt(s: Recovery) -> float:
     """(rad/s)², after a run-away: the sooner it has come, the likelier that the bias caused it."""
-    rate = _REPEAT / s.calm
+    rate = _REPEAT / s.calm if norm(s.up) < _BANKED else 0.0
     return min(rate * rate * disagreement(s), LARGEST_BIAS * LARGEST_BIAS)
 
 

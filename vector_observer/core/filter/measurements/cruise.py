@@ -73,6 +73,7 @@ class Cruise:
     lasting: Vector = ZERO  # the mean of that over _ONSET
     in_body: Vector = ZERO  # its mean over a moment in body axes
     omega: Vector = ZERO  # rad/s, the same of the rate
+    speed: float = 0.0  # (m/s)², |u|² unless a velocity is measured
     # Squares, each at its peak and then fading.
     activity: float = _FIRST_ACTIVITY  # of recent − lasting, level
     lean: float = 0.0  # of lasting, level
@@ -98,6 +99,7 @@ def stand_by(s: Cruise, m: Motion) -> None:
     """While a world velocity is measured."""
     s.innovation *= 1.0 - m.moment
     s.lean *= 1.0 - m.moment
+    s.speed = 0.0
     s.unexplained = ZERO
 
 

@@ -11,7 +11,7 @@ if a vector moves, or if a velocity says so. A wrong verdict thus costs little.
 import math
 from dataclasses import dataclass, field
 
-from vector_observer.core.algebra.matrix import diagonal, scaled
+from vector_observer.core.algebra.matrix import scaled
 from vector_observer.core.algebra.rotation import rotate
 from vector_observer.core.algebra.rows import put_block
 from vector_observer.core.algebra.trend import UNKNOWN_SLOPE, slope_of, slope_variance, value_at
@@ -21,6 +21,7 @@ from vector_observer.core.algebra.vector import (
     Matrix,
     Vector,
     add_scaled,
+    apply,
     cross,
     dot,
     level_square,
@@ -58,6 +59,10 @@ _FINEST = 2e-4  # rad/s that a gyro's mean over a segment can be trusted to
 _TURN_LENGTH = 470.0  # segments for which a slow turn may go on, and so count as one error
 _ODDS = 15.0  # the logarithm of those for rest, when the readings are as steady as their noise
 _SWAY_ODDS = 26.0  # taken off it for a sway as large as the noise
+_CREEP = 0.06  # rad/s, up to which a turn can be as steady as a bias
+_CREEP_SHARE = 0.25  # of the square of such a rate, that stays in doubt until gravity can test it
+_TILTED = 0.97  # the cosine from which gravity shows a turn about an axis that was vertical
+_SWAY_KEPT = 0.4  # of a sway from one segment to the next, for two segments at most
 _STILL = 0.003  # rad/s; a doubt below it is reported as rest
 _CIRCLING = 0.02  # of the horizontal field's square
 _LEVEL_NOISE = 0.0012  # rad, of the accelerometer's line
@@ -69,6 +74,7 @@ _DOUBT_TIME = 150.0  # s², from a doubt about the rate to one about the level
 class Rest:
     stretch: Stretch = field(default_factory=Stretch)
     still: bool = False  # the last verdict
+    swayed: float = 0.0  # what is kept of the sway before, as a share of the noise
     learnt: bool = False  # a rest has shown the bias
     new_stop: bool = False  # a velocity has shown motion since the last steady one
     reopened: float = 0.0  # (rad/s)², the error of the bias that this window has proved
@@ -76,6 +82,7 @@ class Rest:
     axes: Matrix = IDENTITY_MATRIX
     seen: Vector = ZERO  # rad/s at which they turn
     seen_variance: Vector = ZERO
+    unproved: Vector = ZERO  # the body axis whose bias only a rest without a field has shown
     field_turns: bool = False
 
 
@@ -86,11 +93,19 @@ def measure_rest(
     stretch, s.reopened = s.stretch, 0.0
     if travel == MOVING or has_jumped(stretch, m):
         clear(stretch)
-        s.still, s.new_stop = False, s.new_stop or travel == MOVING
+        s.still, s.swayed, s.new_stop = False, 0.0, s.new_stop or travel == MOVING
+    if s.unproved != ZERO and dot(s.unproved, m.rotation[2]) < _TILTED:
+        rate = dot(x.bias, s.unproved)
+        add_variance_along(k, BIAS, s.unproved, _creep(rate * rate))
+        s.unproved = ZERO
     if not gather(stretch, m):
         return
     claimed = add_scaled(scale(x.bias, -1.0), stretch.turned, 1.0 / stretch.segment)
     jitter, sway = noise_of(stretch.gyro), sway_of(stretch.gyro)
+    # Of many swaying segments one will look white by chance, so it takes several in a row.
+    earlier, s.swayed = s.swayed, _SWAY_KEPT * max(min(sway / (jitter + 1e-18), 1.0), s.swayed)
+    if travel != STOPPED and earlier > _SWAY_KEPT**2.5:
+        sway = max(sway, earlier * jitter)
     noise = jitter / 3.0 * m.time / stretch.segment + _FINEST * _FINEST
     doubt = sway if travel == STOPPED else _TURN_LENGTH * sway
     _read_vectors(s)
@@ -112,12 +127,27 @@ def measure_rest(
     s.still = doubt < _STILL * _STILL and not s.field_turns
     s.learnt = s.learnt or s.still
     if c.rest_detection:
-        put_block(begin(k), BIAS, diagonal(1.0, 1.0, 1.0))
-        update(k, project(k), claimed, (noise + doubt, noise + doubt, noise + doubt))
+        _measure_rate(k, s, claimed, noise + doubt, travel == STOPPED)
         if not too_fast:
             _measure_level(k, x, stretch, m, doubt, tilt_doubt)
     undecided = chance < 0.5 or stretch.mag.samples >= 3.0
     end_segment(stretch, m, undecided and sway + sway_of(stretch.accel) == 0.0)
+
+
+def _measure_rate(k: Kalman, s: Rest, claimed: Vector, noise: float, stopped: bool) -> None:
+    """A smooth hover or pan is as steady as rest, so one segment proves no step of the bias."""
+    rates = apply(s.axes, claimed)
+    level = noise if stopped else noise + _creep(level_square(rates))
+    put_block(begin(k), BIAS, s.axes)
+    update(k, project(k), rates, (level, level, noise))
+    if s.still and not stopped and s.stretch.mag.samples < 3.0:
+        s.unproved = s.axes[2]
+
+
+def _creep(size: float) -> float:
+    """The variance of the turn that may hide in a steady rate with this square."""
+    excess = size / (_CREEP * _CREEP)
+    return _CREEP_SHARE * size / (1.0 + excess * excess)
 
 
 def _read_vectors(s: Rest) -> None:
