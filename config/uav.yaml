@@ -4,7 +4,7 @@
   ros__parameters:
     preset: uav
 
-    k_alpha: 0.48  # 1/s: for a quiet body; manoeuvres lower it several times
+    k_alpha: 0.55  # 1/s: for a quiet body; manoeuvres lower it several times
     k_beta: 0.17  # 1/s: outdoors the field is even, so heading follows it in about 6 s
     gyro_noise: 0.0035  # rad/√s: vibration included
     gyro_scale_error: 0.0042  # √s

@@ -1,5 +1,9 @@
 """`default` and `uav` converge from anywhere, and no input gives a bad output."""
 
+import itertools
+from collections import defaultdict
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
@@ -9,11 +13,13 @@ from test.core.scenes import NOISY, SECOND, degrees_apart, join, scene, swaying,
 from vector_observer import Estimator, Parameters
 from vector_observer.core.algebra import quaternions
 from vector_observer.core.batch import BatchEstimator
+from vector_observer.core.intake.samples import Velocities
 from vector_observer.core.parameters.table import ESTIMATOR_SETTINGS
 from vector_observer.evaluation import metrics
 from vector_observer.simulation import motions
 
-RUNS = 1000
+RUNS, AIDED_RUNS = 1000, 100
+LONGEST = {"default": 123.0, "uav": 83.0}  # s, as in the first release
 
 
 def random_attitude(generator):
@@ -41,19 +47,29 @@ def misled_run(seed):
     return join(before, after), bias.mean(axis=0)
 
 
+def with_velocity(samples, name, seed):
+    """At 5 Hz, of a body that stays in place: GNSS, or wheels along one axis."""
+    value = np.full((len(samples), 3), np.nan)
+    rows = value[::10] if name == "world_velocity" else value[::10, :1]
+    rows[:] = np.random.default_rng(seed).normal(0.0, 0.05, rows.shape)
+    return replace(samples, **{name: Velocities.synchronous(samples.stamp, value)})
+
+
 def test_every_run_of_the_monte_carlo_converges():
-    failures, seconds = [], {"default": [], "uav": []}
+    failures, seconds = [], defaultdict(list)
     for seed in range(RUNS):
         s, bias = misled_run(seed)
-        for preset, times in seconds.items():
-            result = BatchEstimator(Parameters.preset(preset), compiled=True).run(s.samples)
+        aids = ("world_velocity", "body_velocity") if seed < AIDED_RUNS else ()
+        inputs = {"unaided": s.samples} | {aid: with_velocity(s.samples, aid, seed) for aid in aids}
+        for preset, aid in itertools.product(LONGEST, inputs):
+            result = BatchEstimator(Parameters.preset(preset), compiled=True).run(inputs[aid])
             errors = degrees_apart(result.quaternion[-9000::10], s.truth[-9000::10])
-            times.append(np.flatnonzero(np.append(True, errors > 3))[-1] / 5)
-            error = errors[-25:].max()
-            if error > 3 or np.linalg.norm(result.bias[-1] - bias) > 0.005:
-                failures.append((seed, preset, round(error, 1)))
-    for preset, times in seconds.items():
-        print(f"{preset}: within 3° for good after {np.percentile(times, [50, 95, 100])} s")
+            time = np.flatnonzero(np.append(True, errors > 3))[-1] / 5
+            seconds[preset, aid].append(time)
+            if time > LONGEST[preset] or np.linalg.norm(result.bias[-1] - bias) > 0.005:
+                failures.append((seed, preset, aid, time))
+    for (preset, aid), times in seconds.items():
+        print(f"{preset}, {aid}: within 3° for good after {np.percentile(times, [50, 95, 100])} s")
     assert not failures
 
 

@@ -38,7 +38,7 @@ def test_unaided(field, folder):
 @pytest.mark.parametrize(
     ("folder", "velocity", "limits"),
     [
-        ("outdoor_flights", "world_velocity", (1.15, 4.0)),  # as reached; the aim is 1.1
+        ("outdoor_flights", "world_velocity", (1.1, 4.0)),
         ("cars", "world_velocity", (1.1, np.inf)),
         ("cars", "body_velocity", (np.inf, np.inf)),
         ("underwater", "body_velocity", (0.7, 3.0)),

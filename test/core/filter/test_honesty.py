@@ -125,3 +125,26 @@ def test_a_smooth_pull_up_after_take_off_is_not_learnt_as_bias(seed):
     run = draw("aeroplane", seed, 120.0)
     _, result = tilt_errors(run)
     assert np.degrees(np.abs(result.bias - run.bias)[run.t > 15]).max() < 2
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "seed", "most"),
+    [("hover", 9192, 8), ("hover", 8224, 15), ("gimbal", 9167, 8), ("gimbal", 9104, 12)],
+)
+def test_a_start_in_smooth_motion_does_not_fix_a_wrong_bias(vehicle, seed, most):
+    run = draw(vehicle, seed)
+    assert tilt_errors(run)[0][run.t > 15].max() < most
+
+
+def test_a_start_in_a_steep_turn_is_not_blamed_on_the_bias():
+    run = draw("aeroplane", 8083)
+    assert np.abs(tilt_errors(run)[1].bias - run.bias)[run.t > 60].max() < 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sway_as_small_as_the_noise_is_not_rest_by_chance(seed):
+    def attitude(t):
+        return quaternions.from_euler(0.0013 * np.sin(3.0 * t), 0 * t, 0.01 * t)
+
+    s = scene(motions.Motion(attitude), 400, 50, NOISY, seed, mag_rate=0)
+    assert s.run(compiled=True).result.at_rest.mean() < 0.005

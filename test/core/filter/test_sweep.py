@@ -22,7 +22,7 @@ def figures(runs, aid, vehicle=None):
 def test_it_is_seldom_far_worse_than_vqf_or_overconfident(runs, aid):
     whole = figures(runs, aid)
     assert whole.far_worse <= 1 / whole.runs
-    assert whole.overconfident <= 0.05 + 2 * (0.05 / whole.runs) ** 0.5  # two standard errors
+    assert whole.overconfident <= 0.05
     assert whole.findings.keys() <= {"recovery", "velocity_rejected"}  # none blames IMU or compass
     assert whole.findings.total() <= 3
 
@@ -36,6 +36,6 @@ def test_each_vehicle_beats_vqf_with_a_sigma_that_is_of_use(runs, vehicle):
 
 
 def test_a_velocity_helps(runs):
-    assert figures(runs, "gnss").ours.inclination < 0.45  # as reached; the aim is 0.35
+    assert figures(runs, "gnss").ours.inclination < 0.35
     assert figures(runs, "wheels", "car").ours.inclination < 0.5
     assert sum(harmed(run["gnss"], run["unaided"]) for run in runs) <= 2

@@ -14,7 +14,7 @@ def test_the_filter_is_kalmans_and_the_smoother_is_rauch_tung_and_striebels():
     root = generator.normal(size=(SIZE, SIZE))
     k.covariance[:SIZE, :SIZE] = p = root @ root.T / SIZE
     x, history = np.zeros(SIZE), []
-    for _ in range(STEPS):
+    for step in range(STEPS):
         growth, h = generator.normal(size=(2, 3, SIZE)) * [[[0.1]], [[1.0]]]
         measured, noise = generator.normal(size=3), generator.uniform(0.5, 2.0, 3)
         kalman.begin(k)[:, :SIZE] = growth
@@ -28,7 +28,11 @@ def test_the_filter_is_kalmans_and_the_smoother_is_rauch_tung_and_striebels():
         x, p = predicted
         k.error[:] = 0.0
         kalman.begin(k)[:, :SIZE] = h
-        kalman.update(k, kalman.project(k), tuple(measured - h @ x), tuple(noise))
+        if step % 4 == 3:  # a withdrawal is an update with negative variances
+            noise = -2.0 * noise * np.trace(h @ p @ h.T)
+            kalman.withdraw(k, kalman.project(k), tuple(measured - h @ x), tuple(-noise))
+        else:
+            kalman.update(k, kalman.project(k), tuple(measured - h @ x), tuple(noise))
         gain = p @ h.T @ np.linalg.inv(h @ p @ h.T + np.diag(noise))
         assert np.allclose(k.error[0, :SIZE], gain @ (measured - h @ x))
         x, p = x + gain @ (measured - h @ x), p - gain @ h @ p

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from test.ros.harness import degrees_between, needs_tf, with_header, wxyz
+from test.ros.harness import degrees_between, needs_fast_dds, needs_tf, with_header, wxyz
 from vector_observer.core import batch
 from vector_observer.core.algebra.rotation import from_euler
 from vector_observer.logs.write import BODY_VELOCITY_TOPIC, WORLD_VELOCITY_TOPIC
@@ -30,6 +30,14 @@ def test_each_topic_takes_whichever_type_is_published_even_after_another(start):
         for publisher in publishers:
             probe.node.destroy_publisher(publisher)
     assert not [key for key in status if key.endswith(("_unhandled", "_frame"))]
+
+
+@needs_fast_dds
+def test_a_velocity_on_one_of_the_nodes_own_outputs_is_named(start):
+    _, probe = start(world_velocity_topic="imu/gyro_bias")
+    probe.node.create_publisher(Odometry, "imu/gyro_bias", 1)
+    assert "clash of types" in probe.finding("world_velocity_unhandled")
+    probe.hold()
 
 
 def test_heading_is_unknown_from_the_start_while_a_world_velocity_has_yet_to_show_north(start):

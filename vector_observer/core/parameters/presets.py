@@ -19,7 +19,7 @@ PRESETS: dict[str, dict[str, Value]] = {
     "plain": {"k_alpha": 0.2, "k_beta": 0.1, "l_alpha": 0.001, "l_beta": 0.002, **NO_EXTENSIONS},
     "default": {},
     "uav": {
-        "k_alpha": 0.48,
+        "k_alpha": 0.55,
         "k_beta": 0.17,
         "gyro_noise": 0.0035,
         "gyro_scale_error": 0.0042,

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
 from vector_observer.messages.px4 import is_version_of
@@ -106,7 +107,12 @@ class Topic:
         kinds = [kind for kind_name, kind in self.kinds.items() if kind_name in published]
         now = self.subscription
         if kinds and not (now and self._unmapped_name == name and now.msg_type in kinds):
-            self._subscribe(name, kinds[0])
+            try:
+                self._subscribe(name, kinds[0])
+            except rclpy_implementation.RCLError:  # DDS allows a node one type on each topic.
+                self.subscription, self.take = None, lambda: None
+                self.failed += 1
+                self.failure = "a clash of types: the node uses that topic for something else"
         return bool(kinds)
 
     def _subscribe(self, name: str, kind: Any) -> None:

@@ -150,6 +150,11 @@ def test_wheels_take_the_acceleration_out(axes, slip):
     assert slip or not codes(result)
 
 
+def test_a_shaking_imu_is_not_learnt_as_the_wheels_scale():
+    s = scene(duration=400, rate=50, sensors=NOISY, mag_rate=0, accel_noise=1.0)
+    assert with_wheels(s, 1.0).health.body_velocity.scale == pytest.approx(1.0, abs=0.01)
+
+
 def with_wheels(s, speed):
     wheels = np.column_stack([speed + 0 * s.t, np.full((len(s.t), 2), np.nan)])
     return estimate(s.t, s.samples.gyr, s.samples.acc, body_velocity=wheels)

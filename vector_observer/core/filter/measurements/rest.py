@@ -62,7 +62,7 @@ _SWAY_ODDS = 26.0  # taken off it for a sway as large as the noise
 _CREEP = 0.06  # rad/s, up to which a turn can be as steady as a bias
 _CREEP_SHARE = 0.25  # of the square of such a rate, that stays in doubt until gravity can test it
 _TILTED = 0.97  # the cosine from which gravity shows a turn about an axis that was vertical
-_SWAY_KEPT = 0.4  # of a sway from one segment to the next, for two segments at most
+_SWAY_SHARE = 0.33  # of a segment, in the memory of sway
 _STILL = 0.003  # rad/s; a doubt below it is reported as rest
 _CIRCLING = 0.02  # of the horizontal field's square
 _LEVEL_NOISE = 0.0012  # rad, of the accelerometer's line
@@ -74,7 +74,7 @@ _DOUBT_TIME = 150.0  # s², from a doubt about the rate to one about the level
 class Rest:
     stretch: Stretch = field(default_factory=Stretch)
     still: bool = False  # the last verdict
-    swayed: float = 0.0  # what is kept of the sway before, as a share of the noise
+    swayed: float = 0.0  # the share of the latest segments that did
     learnt: bool = False  # a rest has shown the bias
     new_stop: bool = False  # a velocity has shown motion since the last steady one
     reopened: float = 0.0  # (rad/s)², the error of the bias that this window has proved
@@ -96,15 +96,15 @@ def measure_rest(
         s.still, s.swayed, s.new_stop = False, 0.0, s.new_stop or travel == MOVING
     if s.unproved != ZERO and dot(s.unproved, m.rotation[2]) < _TILTED:
         rate = dot(x.bias, s.unproved)
-        add_variance_along(k, BIAS, s.unproved, _creep(rate * rate))
+        add_variance_along(k, BIAS, s.unproved, _creep(rate * rate + c.bias_stddev * c.bias_stddev))
         s.unproved = ZERO
     if not gather(stretch, m):
         return
     claimed = add_scaled(scale(x.bias, -1.0), stretch.turned, 1.0 / stretch.segment)
     jitter, sway = noise_of(stretch.gyro), sway_of(stretch.gyro)
     # Of many swaying segments one will look white by chance, so it takes several in a row.
-    earlier, s.swayed = s.swayed, _SWAY_KEPT * max(min(sway / (jitter + 1e-18), 1.0), s.swayed)
-    if travel != STOPPED and earlier > _SWAY_KEPT**2.5:
+    earlier, s.swayed = s.swayed, s.swayed + _SWAY_SHARE * ((1.0 if sway > 0.0 else 0.0) - s.swayed)
+    if travel != STOPPED and earlier > 0.5:
         sway = max(sway, earlier * jitter)
     noise = jitter / 3.0 * m.time / stretch.segment + _FINEST * _FINEST
     doubt = sway if travel == STOPPED else _TURN_LENGTH * sway
