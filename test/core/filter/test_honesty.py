@@ -13,6 +13,7 @@ from vector_observer.core.parameters.presets import EXTENSIONS, PRESETS
 from vector_observer.evaluation import metrics
 from vector_observer.simulation import motions
 from vector_observer.simulation.scenarios import draw
+from vector_observer.simulation.velocity import Gnss
 
 BIAS = (0.004, -0.003, 0.005)
 
@@ -148,3 +149,11 @@ def test_a_sway_as_small_as_the_noise_is_not_rest_by_chance(seed):
 
     s = scene(motions.Motion(attitude), 400, 50, NOISY, seed, mag_rate=0)
     assert s.run(compiled=True).result.at_rest.mean() < 0.005
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "seed", "gnss"),
+    [("survey", 13000, Gnss()), ("survey", 3410, Gnss()), ("aeroplane", 12532, None)],
+)
+def test_neither_noise_nor_a_badly_learnt_field_is_called_a_disturbance(vehicle, seed, gnss):
+    assert not tilt_errors(draw(vehicle, seed, gnss=gnss, declination=0.349))[1].mag_disturbed.any()

@@ -133,7 +133,8 @@ def _measure_motion(
         has_compass = has_compass or shows_turns(k, x, aiding, m)
     if aiding.world.active:
         stand_by(b.cruise, m)
-        trust_velocity(b.recovery)
+        if c.recovery:
+            trust_velocity(k, b.recovery, m)
     else:
         for i in range(3 if is_used(aiding.body.aid, m) else 0):
             if aiding.body.measured[i] > 0.0:

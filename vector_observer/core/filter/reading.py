@@ -77,6 +77,8 @@ def read_belief(b: Belief, c: Coefficients) -> None:
     b.north.was_true = b.north.was_true and not b.aiding.world.check.wrong_axes
     if b.aiding.world.aligned or b.north.was_true:
         variance = _read_true(b, variance, c)
+    elif b.north.has_field and b.aiding.world.guessed and not b.aiding.world.check.wrong_axes:
+        variance += _DECLINATION * _DECLINATION  # by which it will turn, once true north is found
     r.heading_variance = min(variance + r.heading_allowance, UNKNOWN_VARIANCE)
     r.tilt_variance = min(r.tilt_variance, UNKNOWN_VARIANCE)
 

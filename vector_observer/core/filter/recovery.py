@@ -101,7 +101,7 @@ def tilt_doubt(s: Recovery, c: Coefficients) -> float:
 def doubt_lasting_disagreement(k: Kalman, s: Recovery, m: Motion, unexplained: Vector) -> None:
     # A tilt shortens the force's vertical part, which a sensor that reads low must not mimic.
     low = GRAVITY * max(1.0 - s.length, 0.0)
-    time = m.time if s.since_blind > 0.5 * MOMENT else _CLIPPED_SHARE * m.time
+    time = m.time if _is_force_sound(s) else _CLIPPED_SHARE * m.time
     kept = 1.0 - share(m.time, LONG_MANOEUVRE)
     s.gained = _gain(s.gained, kept, m.acceleration, low, time)
     s.unexplained = _gain(s.unexplained, kept, unexplained, low, time)
@@ -118,9 +118,27 @@ def _gain(speed: Vector, kept: float, acceleration: Vector, low: float, time: fl
     return (x, y, min(z + low * time, 0.0))
 
 
-def trust_velocity(s: Recovery) -> None:
-    """While a world velocity is measured, a lasting acceleration is no sign of an error."""
-    s.gained, s.unexplained, s.missed = ZERO, ZERO, 0.0
+def seems_to_fall(s: Recovery) -> bool:
+    """Whether the force is over 60° from upwards and bears under half the weight.
+
+    Clipping alone shortens it, and a level push alone leans it.
+    """
+    return s.up[2] < 0.5 * min(norm(s.up), 1.0)
+
+
+def _is_force_sound(s: Recovery) -> bool:
+    return s.since_blind > 0.5 * MOMENT or seems_to_fall(s)
+
+
+def trust_velocity(k: Kalman, s: Recovery, m: Motion) -> None:
+    """While a world velocity is measured, a lasting acceleration is no sign of an error.
+
+    But an attitude far off only makes the velocity look faulty, so a lasting fall still is.
+    """
+    if seems_to_fall(s):
+        doubt_lasting_disagreement(k, s, m, m.acceleration)
+    else:
+        s.gained, s.unexplained, s.missed = ZERO, ZERO, 0.0
 
 
 def follow_turn(s: Recovery, turn: Quaternion) -> None:
@@ -141,6 +159,8 @@ def has_missed_turn(s: Recovery) -> bool:
 
 def has_run_away(s: Recovery, x: Nominal, d: Disturbance, m: Motion, c: Coefficients) -> bool:
     """Whether the estimate implies more speed than the vehicle can have gained."""
+    if not _is_force_sound(s):
+        return False
     speed = min(square(s.gained), square(s.unexplained))
     limit = c.max_speed_change * c.max_speed_change
     if speed > limit or speed < _WITNESSED * _WITNESSED * limit or m.field_interval > 1.0:

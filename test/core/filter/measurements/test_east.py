@@ -53,3 +53,18 @@ def test_a_glitch_does_not_tilt_a_body_that_has_shown_no_north(jump, mag_rate):
     value = world.value + np.outer((run.t > 40) & (run.t < 55), (jump, 0.0, 0.0))
     tilt, clean = outcome(run, world_velocity=replace(world, value=value))[2], outcome(run)[2]
     assert tilt[1500:].max() < clean[1500:].max() + 1
+
+
+@pytest.mark.parametrize("seed", [3228, 7113])
+@pytest.mark.parametrize("gnss", [Gnss(), None])
+def test_a_first_sample_that_vibration_turned_over_is_not_kept(seed, gnss):
+    run = draw("survey", seed, 40.0, gnss=gnss, accel_range=19.6, vibration=6.0)
+    run.recording.samples.acc[0] *= -1.0
+    assert outcome(run)[2][run.t > 15].max() < 20
+
+
+def test_until_true_north_is_found_sigma_covers_the_declination():
+    run = draw("gimbal", 7001, 30.0, gnss=Gnss(), rate=50.0, mag_rate=50, declination=0.3)
+    result, heading, _ = outcome(run)
+    assert not result.health.true_north
+    assert np.all(heading[250:] < 3 * np.degrees(result.heading_stddev[250:]))

@@ -13,6 +13,7 @@ from vector_observer.core.algebra.vector import (
     add,
     blend,
     level_square,
+    norm,
     square,
     subtract,
 )
@@ -22,6 +23,7 @@ from vector_observer.core.filter.nominal import (
     LONG_MANOEUVRE,
     MANOEUVRE,
     MOMENT,
+    SIGNIFICANT,
     share,
     wrap,
 )
@@ -46,6 +48,8 @@ class Disturbance:
 
     age: float = 0.0  # s since the first sample
     recent: Vector = ZERO  # the field's mean over a moment
+    strength: float = 0.0  # its length as measured, the mean while undisturbed
+    scatter: float = 0.0  # and the variance
     departure: float = 0.0  # smoothed
     tolerance: float = 1.0
     misfit: float = 0.0  # the part that no error of heading explains, at its peak and then fading
@@ -87,6 +91,7 @@ def watch_departure(
     s.refused = s.refused + time if s.departure > s.tolerance else 0.0
 
     stronger = abs(square(m.beta_m) - square(beta)) > _GROSS * _GROSS * 2.0 * square(beta)
+    stronger = _has_strength_changed(s, norm(m.beta_body), time) and stronger
     turned = misfit + max(swing, 0.0) > _GROSS * _GROSS + 9.0 * (expected + tilt)
     gross = stronger or (turned and s.age > LONG_MANOEUVRE)  # before, the start may be to blame
     s.disturbed = s.departure > 2.0 * s.tolerance and (s.disturbed or gross)
@@ -98,6 +103,17 @@ def watch_departure(
     astray = swing > 0.0 and s.misfit < unmoved
     s.astray = s.astray + time if astray else max(s.astray - 0.5 * time, 0.0)
     s.doubt *= 1.0 - min(math.sqrt(m.spin) * time / _PROOF, 1.0)
+
+
+def _has_strength_changed(s: Disturbance, strength: float, time: float) -> bool:
+    """Beyond its noise, and as measured: a learnt field may be at fault itself."""
+    change = (strength - s.strength) * (strength - s.strength)
+    changed = s.age > time and change > 2.0 * SIGNIFICANT * s.scatter
+    if not s.disturbed:
+        recent = max(time / s.age, share(time, LONG_MANOEUVRE))
+        s.scatter += (change - s.scatter) * recent if s.age > time else 0.0
+        s.strength += (strength - s.strength) * recent
+    return changed
 
 
 def _turning(m: Motion) -> float:
