@@ -10,6 +10,7 @@
     gyro_scale_error: 0.0042  # √s
     acceleration_tolerance: 2.0  # m/s²
     bias_stddev: 0.012  # rad/s: autopilots calibrate the gyro at power-up
+    bias_drift: 0.00012  # rad/s/√s: the board warms up in flight
     turn_bias_drift: 0.00015  # 1/√s: lets the bias take up errors of scale in long turns
     mag_tolerance: 0.049  # narrow, to keep the motors' field out
     max_speed_change: 60.0  # m/s: raise it for a faster aircraft

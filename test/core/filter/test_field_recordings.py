@@ -51,6 +51,11 @@ def test_with_velocity(field, folder, velocity, limits):
     assert np.all(aided[:, 0] <= np.maximum(1.1 * without[:, 0], without[:, 0] + 0.1))
 
 
+def test_the_smoother_does_not_keep_a_rough_north_that_was_later_denied(field):
+    (plane,) = (t for t in trials(field / "outdoor_flights") if t.name.startswith("small_plane"))
+    assert plane.ours("world_velocity", smooth=True)[1] < plane.ours("world_velocity")[1]
+
+
 def test_a_car_finds_true_north_without_a_magnetometer(field):
     drives = [t for t in trials(field / "cars") if t.name.startswith("hipnuc")]
     assert np.mean([t.from_true_north() for t in drives]) <= 3.5

@@ -24,6 +24,7 @@ PRESETS: dict[str, dict[str, Value]] = {
         "gyro_noise": 0.0035,
         "gyro_scale_error": 0.0042,
         "acceleration_tolerance": 2.0,
+        "bias_drift": 0.00012,
         "turn_bias_drift": 0.00015,
         "mag_tolerance": 0.049,
         "bias_stddev": 0.012,

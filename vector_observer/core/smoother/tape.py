@@ -30,6 +30,7 @@ from vector_observer.core.filter.kalman import (
     variance_towards,
     write,
 )
+from vector_observer.core.filter.measurements.east import is_east_rough
 from vector_observer.core.filter.nominal import (
     ACCEL_OFFSET,
     AIDED_SIZE,
@@ -68,6 +69,8 @@ UNSURE = 2  # of its tilt, so that the linear model may not hold
 MISSED = 4  # the gyro missed a turn in the window
 JUMPED = 8  # at its very beginning, in a gap
 
+_FIRM = TRUE + 1  # a north that outranks a rough one, which may yet have been denied
+
 
 @dataclass(slots=True)
 class Tape:
@@ -84,7 +87,8 @@ def note_epoch(b: Belief, turn: Quaternion, time: float, unknown: bool, c: Coeff
         size = level_square(x.east) + 1e-12
         jacobian[YAW, EAST], jacobian[YAW, EAST + 1] = x.east[1] / size, -x.east[0] / size
         jacobian[YAW, YAW] = 0.0
-        north, heading = TRUE, -math.atan2(x.east[1], x.east[0])
+        north = TRUE if is_east_rough(k) else _FIRM
+        heading = -math.atan2(x.east[1], x.east[0])
     elif b.north.has_field and not b.north.relearn:
         jacobian[YAW, FIELD] = -1.0
         declination = b.north.declination if b.north.was_true else c.declination

@@ -52,7 +52,7 @@ from vector_observer.core.parameters.coefficients import GRAVITY, Coefficients
 _FIRST_CRUISE = 6.6  # m/s
 _FIRST_ACTIVITY = 0.04  # (m/s²)² and (m/s)², presumed of a body that is not known yet
 _CORRELATION = 0.37  # s for which an innovation counts as one draw of the noise
-_HINDSIGHT = 3.0  # times that, for the smoother, which need not catch up with an error quickly
+_HINDSIGHT = 1.7  # times that, for the smoother, which need not catch up with an error quickly
 _VERTICAL = 2.1  # times the noise: climbs are not explained, and the scale errs along gravity
 _ONSET = 30.0  # s; an acceleration that is older, or grows more slowly, may be a tilt
 # How much of an acceleration goes into u, in seconds: in the direction that it has in body axes,
