@@ -114,6 +114,12 @@ def propagate(k: Kalman, at: int) -> None:
         close_entry(k.journal, PROPAGATION, at, 3)
 
 
+def add_noise(k: Kalman, covariance: Matrix) -> None:
+    """P gains Gᵀ·covariance·G, for three noises whose effects G are the rows of the Jacobian."""
+    mix(k.spread, scaled(covariance, -1.0), k.jacobian)
+    subtract_outer(k.covariance, k.jacobian, k.spread)
+
+
 def reset(k: Kalman, at: int, count: int, variance: float) -> None:
     """Forget all that is known of some errors."""
     clear_border(k.covariance, at, count)

@@ -22,6 +22,7 @@ from vector_observer.core.algebra.vector import (
 )
 from vector_observer.core.filter.kalman import (
     Kalman,
+    add_noise,
     add_variance,
     add_variance_along,
     begin,
@@ -37,6 +38,7 @@ from vector_observer.core.filter.nominal import (
     EAST,
     GYRO_GAIN,
     VELOCITY,
+    YAW,
     Nominal,
 )
 from vector_observer.core.intake.window import Window
@@ -82,18 +84,22 @@ def predict(
     put_block(jacobian, BIAS, by_bias)
     put_column(jacobian, GYRO_GAIN, by_gain)
     propagate(k, ATTITUDE)
+    if x.east != ZERO:
+        jacobian, (ex, ey, _) = begin(k), x.east
+        put_block(jacobian, BIAS, (scale(by_bias[2], ey), scale(by_bias[2], -ex), ZERO))
+        put_column(jacobian, GYRO_GAIN, (ey * by_gain[2], -ex * by_gain[2], 0.0))
+        propagate(k, EAST)
 
     variance = turn_variance(m, c) + missed
     turn = diagonal(variance, variance, variance)
     if c.recovery and w.lost_axes != ZERO:
         lx, ly, lz = w.lost_axes
         turn = plus(turn, _in_level_frame(rotation, (lx * lx, ly * ly, lz * lz)))
-    coupled = product(lever, turn)
-    add_block(k.covariance, ATTITUDE, ATTITUDE, turn)
-    _add_covariance(k, VELOCITY, ATTITUDE, coupled)
-    add_block(k.covariance, VELOCITY, VELOCITY, product(coupled, transpose(lever)))
-    if x.east != ZERO:
-        _predict_east(k, x, by_bias, by_gain, turn)
+    effects = begin(k)
+    effects[0, ATTITUDE] = effects[1, ATTITUDE + 1] = effects[2, YAW] = 1.0
+    put_block(effects, VELOCITY, transpose(lever))
+    effects[2, EAST], effects[2, EAST + 1] = x.east[1], -x.east[0]
+    add_noise(k, turn)
     if w.accel_blind != ZERO:
         blind = scale(w.accel_blind, _CLIPPED_FORCE * _CLIPPED_FORCE)
         add_block(k.covariance, VELOCITY, VELOCITY, _in_level_frame(rotation, blind))
@@ -103,23 +109,6 @@ def predict(
     lasting = _DRIFT_TIME / (1.0 + square(drift.rate) / (_FASTEST_DRIFT * _FASTEST_DRIFT))
     add_variance_along(k, BIAS, drift.rate, lasting * time)
     add_variance(k, ACCEL_OFFSET, 3, _ACCEL_OFFSET * _ACCEL_OFFSET / _OFFSET_LIFE * time)
-
-
-def _predict_east(k: Kalman, x: Nominal, by_bias: Matrix, by_gain: Vector, turn: Matrix) -> None:
-    lever = ((0.0, 0.0, x.east[1]), (0.0, 0.0, -x.east[0]), ZERO)
-    jacobian = begin(k)
-    put_block(jacobian, BIAS, product(lever, by_bias))
-    put_column(jacobian, GYRO_GAIN, apply(lever, by_gain))
-    propagate(k, EAST)
-    coupled = product(lever, turn)
-    _add_covariance(k, EAST, ATTITUDE, coupled)
-    _add_covariance(k, EAST, VELOCITY, product(coupled, transpose(skew(x.velocity))))
-    add_block(k.covariance, EAST, EAST, product(coupled, transpose(lever)))
-
-
-def _add_covariance(k: Kalman, first: int, second: int, covariance: Matrix) -> None:
-    add_block(k.covariance, first, second, covariance)
-    add_block(k.covariance, second, first, transpose(covariance))
 
 
 def turn_variance(m: Motion, c: Coefficients) -> float:

@@ -40,6 +40,7 @@ from vector_observer.core.filter.nominal import (
 )
 
 _KNOWN = 0.3  # rad, the standard deviation at which Z counts as a heading
+_SLACK = 0.005  # of the length, less than the error of an accelerometer's scale
 _COMPASS = 0.35  # rad, a large declination or a disturbed field
 
 
@@ -92,13 +93,14 @@ def hold_length(k: Kalman, x: Nominal, most: float) -> None:
     direction. Noise in a velocity has the same form, as it multiplies Z, and would shrink it.
     `most` is the most information to withdraw: more would force a faulty velocity on the tilt.
     """
+    (xx, xy, _), yy = part(k.covariance, EAST, EAST), variance_of(k, EAST + 1)
+    mean, size = 0.5 * abs(xx + yy), level_square(add(x.east, part(k.error, 0, EAST)))
+    excess = mean + math.sqrt(mean * mean + size) - 1.0  # Z and P are to be divided by 1 + excess
+    if abs(excess) < _SLACK:
+        return
     jacobian = begin(k)
     jacobian[0, EAST] = jacobian[1, EAST + 1] = 1.0
-    predicted = project(k)
-    mean = 0.5 * (predicted[0][0] + predicted[1][1])
-    widest = mean + math.hypot(predicted[0][0] - mean, predicted[0][1])
-    size = level_square(add(x.east, part(k.error, 0, EAST)))
-    excess = mean + math.sqrt(mean * mean + size) - 1.0  # Z and P are to be divided by 1 + excess
+    predicted, widest = project(k), mean + math.hypot(xx - mean, xy)
     noise = (widest + 1e-12) / (abs(excess) + 1e-12)
     if excess > 0.0:
         update(k, predicted, scale(x.east, -1.0), (noise, noise, 1.0))

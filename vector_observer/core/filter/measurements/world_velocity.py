@@ -142,7 +142,8 @@ def measure_world_velocity(
 
     variance = 0.25 * stddev * stddev
     noise = noise_of(s.aid, variance, time) + _ANTENNA * _ANTENNA * m.spin
-    let_east_drift(k, m, value, time)
+    if not s.aligned:
+        let_east_drift(k, m, value, time)
     add_variance(k, DELAY, 1, _DELAY_WANDER * _DELAY_WANDER * time)
     if not is_tilt_sure(k):  # a large tilt looks like sinking, which is not linear
         add_variance(k, VELOCITY + 2, 1, UNKNOWN_SPEED * UNKNOWN_SPEED * time)
