@@ -169,7 +169,8 @@ def _measure_field(b: Belief, fields: FieldWindow, c: Coefficients) -> int:
         anchor(b, m.beta_m, c)
         b.disturbance.doubt = doubt
     measure_field(k, x, b.disturbance, m, rotation, c)
-    if b.aiding.world.active and not b.aiding.world.guessed:
+    # Not at once: while the tilt rests on a few velocity samples, it would follow their noise.
+    if b.aiding.world.active and not b.aiding.world.guessed and b.recovery.calm > 2.0 * MOMENT:
         b.aiding.world.guessed = guess_east(k, x, c.declination)
     if not (has_lost_north(b.disturbance) and c.recovery):
         return 0
