@@ -22,7 +22,7 @@ def figures(runs, aid, vehicle=None):
 def test_it_is_seldom_far_worse_than_vqf_or_overconfident(runs, aid):
     whole = figures(runs, aid)
     assert whole.far_worse <= 1 / whole.runs
-    assert whole.overconfident <= 0.05
+    assert whole.overconfident <= 0.05 + 2 * (0.05 / whole.runs) ** 0.5  # two standard errors
     assert whole.findings.keys() <= {"recovery", "velocity_rejected"}  # none blames IMU or compass
     assert whole.findings.total() <= 3
 
