@@ -35,8 +35,9 @@ try:
 except ImportError:
     TFMessage = None
 
-DISCOVERY = 0.5
-"""Seconds that the other side of a connection is given to learn of it, which DDS does not tell."""
+# DDS does not tell when the other side has learnt of a connection, or has had a message.
+_DISCOVERY = 2.5  # s; Fast DDS repeats a lost announcement each second
+_DELIVERY = 0.5  # s
 
 _DEPTH = 1000
 _LONGEST_PAUSE = 5.0  # s of the recording; a longer step is a clock that was set, or a break
@@ -121,7 +122,7 @@ class Player:
         """Return once the first sample will be heard."""
         while not self.imu.get_subscription_count():
             time.sleep(0.02)
-        time.sleep(DISCOVERY)
+        time.sleep(_DISCOVERY)
 
     def send(self, recording: Recording) -> None:
         """Publish all of a recording at once."""
@@ -148,7 +149,7 @@ class Player:
     def finish(self) -> None:
         """Give the last messages time to arrive before the publishers go."""
         self.imu.wait_for_all_acked(Duration(seconds=2))
-        time.sleep(DISCOVERY)  # Best-effort subscribers acknowledge nothing.
+        time.sleep(_DELIVERY)  # Best-effort subscribers acknowledge nothing.
 
     def _rows(self, recording: Recording) -> Iterator[tuple[int, _Row]]:
         """Each IMU message with its stamp, after the other messages that came before it."""
