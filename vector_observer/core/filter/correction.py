@@ -7,6 +7,7 @@ from vector_observer.core.algebra.rotation import (
 from vector_observer.core.algebra.rows import part
 from vector_observer.core.algebra.vector import (
     ZERO,
+    Matrix,
     add_scaled,
     blend,
     dot,
@@ -101,10 +102,11 @@ def correct_belief(
     predict(k, x, b.drift, m, w, missed, c)
     _measure_motion(b, world, body, trusts_field, c)
     has_field = m.has_field and trusts_field
+    rotation = to_matrix(fields.attitude) if has_field else m.rotation
     if c.recovery and b.north.has_field and trusts_field:
-        beta = with_iron(x, m, to_matrix(fields.attitude), c) if has_field else ZERO
+        beta = with_iron(x, m, rotation, c) if has_field else ZERO
         supervise(b.supervisor, m, x.bias, beta, c.mag_tolerance)
-    found = _measure_field(b, fields, c) if has_field else 0
+    found = _measure_field(b, rotation, c) if has_field else 0
     measure_rest(k, x, b.rest, m, travel(b.aiding, m), tilt_doubt(b.recovery, c), c)
     if not is_sound(b):
         return events.DIVERGED
@@ -153,9 +155,8 @@ def _measure_motion(
             add_variance_along(k, BIAS, up, max(of_bias - variance_towards(k, BIAS, up), 0.0))
 
 
-def _measure_field(b: Belief, fields: FieldWindow, c: Coefficients) -> int:
+def _measure_field(b: Belief, rotation: Matrix, c: Coefficients) -> int:
     k, x, m, north = b.kalman, b.nominal, b.motion, b.north
-    rotation = to_matrix(fields.attitude)
     sure = is_tilt_sure(k)
     # A field that was first seen at a tilt far off is worth no more than the present sample.
     unsettled = b.disturbance.age < MOMENT and variance_of(k, ATTITUDE) > _FAR_OFF * _FAR_OFF

@@ -6,7 +6,8 @@ yaw is wrong. That its length is 1 is put back afterwards: see `hold_length`.
 
 import math
 
-from vector_observer.core.algebra.rows import part, put_column
+from vector_observer.core.algebra.matrix import diagonal
+from vector_observer.core.algebra.rows import part, put_block, put_column
 from vector_observer.core.algebra.vector import (
     ZERO,
     Vector,
@@ -18,6 +19,7 @@ from vector_observer.core.algebra.vector import (
 )
 from vector_observer.core.filter.kalman import (
     Kalman,
+    add_noise,
     begin,
     project,
     reset,
@@ -116,18 +118,10 @@ def let_east_drift(k: Kalman, m: Motion, velocity: Vector, time: float) -> None:
     """
     turn = variance_towards(k, BIAS, m.rotation[2]) * LONG_MANOEUVRE * time
     variance = turn * variance_of(k, EAST)
-    _add_shared_variance(k, EAST, velocity[0], velocity[1], variance)
-    _add_shared_variance(k, EAST + 1, -velocity[1], velocity[0], variance)
-
-
-def _add_shared_variance(k: Kalman, at: int, x: float, y: float, variance: float) -> None:
-    shift = (x, y)
-    k.covariance[at, at] += variance
-    for i in range(2):
-        k.covariance[at, VELOCITY + i] += variance * shift[i]
-        k.covariance[VELOCITY + i, at] += variance * shift[i]
-        for j in range(2):
-            k.covariance[VELOCITY + i, VELOCITY + j] += variance * (shift[i] * shift[j])
+    effects, (x, y, _) = begin(k), velocity
+    effects[0, EAST] = effects[1, EAST + 1] = 1.0
+    put_block(effects, VELOCITY, ((x, y, 0.0), (-y, x, 0.0), ZERO))
+    add_noise(k, diagonal(variance, variance, 0.0))
 
 
 def guess_east(k: Kalman, x: Nominal, declination: float) -> bool:
