@@ -64,20 +64,24 @@ def supervise(s: Supervisor, m: Motion, bias: Vector, beta: Vector, tolerance: f
         s.along += (dot(alpha, beta) - s.along) * pull
         s.strength += (strength - s.strength) * pull
         level = max(s.strength * s.strength - s.along * s.along, tolerance * tolerance)
-        gamma = scale(add_scaled(beta, alpha, -s.along), 1.0 / math.sqrt(level + 1e-12))
+        h = math.sqrt(level + 1e-12)
+        gamma = scale(add_scaled(beta, alpha, -s.along), 1.0 / h)
         step = add_scaled(step, cross(s.gamma_hat, gamma), pull)
         s.gamma_hat = blend(s.gamma_hat, gamma, pull)
-        _weigh(s, norm(apart), strength, time, tolerance)
+        _weigh(s, norm(apart), strength, h, time, tolerance)
     b_hat = add_scaled(s.b_hat, apply_transposed(m.rotation, step), _BIAS_GAIN)
     s.b_hat = scale(b_hat, _WIDEST / max(norm(b_hat), _WIDEST))
     s.bias = blend(s.bias, s.b_hat, m.moment)
 
 
-def _weigh(s: Supervisor, rate: float, strength: float, time: float, tolerance: float) -> None:
+def _weigh(
+    s: Supervisor, rate: float, strength: float, h: float, time: float, tolerance: float
+) -> None:
+    """An acceleration a changes α·β by only h·a. Near a pole, a slight one outweighs h."""
     steady = SIGNIFICANT * square(subtract(s.b_hat, s.bias)) < rate * rate
-    same = max(abs(s.along - s.first_along), abs(strength - s.first_strength)) < tolerance
+    same = max(abs(s.along - s.first_along) / h, abs(strength - s.first_strength)) < tolerance
     s.parted += rate * time
-    if not (steady and same and norm(s.b_hat) < _WIDEST - LARGEST_BIAS):
+    if not (steady and same and h > 2.0 * tolerance and norm(s.b_hat) < _WIDEST - LARGEST_BIAS):
         s.parted, s.first_along, s.first_strength = 0.0, s.along, s.strength
 
 
